@@ -1,0 +1,1 @@
+"""The built-in algorithms. They register through the same entry points as anyone's."""

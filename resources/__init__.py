@@ -1,0 +1,1 @@
+"""Icons, theme, sensor profiles and the report template."""

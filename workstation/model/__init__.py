@@ -1,0 +1,44 @@
+"""Plain typed data that every layer shares."""
+
+from .arrays import FloatArray, IntArray, Samples
+from .channel import ACCEL_ROLES, PULSE_ROLES, Channel, Gap, Polarity, Role, Timing
+from .errors import Cancelled, InputError, Progress, ignore_progress
+from .estimate import Estimate, Reason, advice_for
+from .recording import Marker, Recording
+from .results import Finding, RateResult, RateSettings
+from .signal import Signal
+from .steps import Curve, Densities, Events, Modes, Spectra, Step, TimeFrequency, Waves
+
+__all__ = [
+    "ACCEL_ROLES",
+    "PULSE_ROLES",
+    "Cancelled",
+    "Channel",
+    "Curve",
+    "Densities",
+    "Estimate",
+    "Events",
+    "Finding",
+    "FloatArray",
+    "Gap",
+    "InputError",
+    "IntArray",
+    "Marker",
+    "Modes",
+    "Polarity",
+    "Progress",
+    "RateResult",
+    "RateSettings",
+    "Reason",
+    "Recording",
+    "Role",
+    "Samples",
+    "Signal",
+    "Spectra",
+    "Step",
+    "TimeFrequency",
+    "Timing",
+    "Waves",
+    "advice_for",
+    "ignore_progress",
+]

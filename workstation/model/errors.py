@@ -1,0 +1,22 @@
+"""How work fails, reports its progress and is stopped."""
+
+from collections.abc import Callable
+
+
+class InputError(Exception):
+    """Something the user can put right. The message is one sentence: the cause and the way out."""
+
+
+class Cancelled(BaseException):
+    """Raised by a `Progress` callback to stop the work.
+
+    Like KeyboardInterrupt it is no Exception, so that a plugin's `except Exception` lets it by.
+    """
+
+
+Progress = Callable[[float], None]
+"""Called with the finished share, 0 to 1. It raises `Cancelled` when the user has had enough."""
+
+
+def ignore_progress(_share: float) -> None:
+    """The `Progress` of work that nobody watches."""
