@@ -1,0 +1,73 @@
+"""The interface of a rate method."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from workstation.model import Estimate, Progress, Signal, ignore_progress
+
+from .plugin import Plugin
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Window:
+    """One window of a recording, free of gaps.
+
+    `with_history` has a signal for each of the method's inputs. It ends with the window, and begins
+    `history_s` before it, or later if the recording began or a gap ended since. When `explain` is
+    set, add the steps and the breathing wave. Slow methods call `progress` now and then.
+    """
+
+    start_s: float
+    end_s: float
+    with_history: tuple[Signal, ...]
+    explain: bool = False
+    progress: Progress = ignore_progress
+
+    @property
+    def signals(self) -> tuple[Signal, ...]:
+        return tuple(signal.between(self.start_s, self.end_s) for signal in self.with_history)
+
+    @property
+    def signal(self) -> Signal:
+        """The first input."""
+        return self.with_history[0].between(self.start_s, self.end_s)
+
+    def measured(self, rate_bpm: float, **fields: Any) -> Estimate:
+        """Return a rate that can be trusted. `fields` are further fields of `Estimate`."""
+        return Estimate(self.start_s, self.end_s, rate_bpm, rate_bpm, **fields)
+
+    def withheld(self, reason: str, best_guess_bpm: float | None = None, **fields: Any) -> Estimate:
+        """Return no rate, and why. `fields` are further fields of `Estimate`."""
+        return Estimate(self.start_s, self.end_s, None, best_guess_bpm, reason=reason, **fields)
+
+
+class RateMethod(Plugin):
+    """Measures the breathing rate of a window.
+
+    An estimate depends only on `Window.with_history`. That is why a live run, a later analysis and
+    the view of a single window agree.
+    """
+
+    kind = "rate method"
+    default_window_s: ClassVar[float] = 32.0
+    max_window_s: ClassVar[float] = 600.0
+    min_rate_hz: ClassVar[float] = 5.0
+    history_s: ClassVar[float] = 0.0
+
+    @abstractmethod
+    def estimate(self, window: Window) -> Estimate: ...
+
+    def estimate_all(
+        self, stretch: tuple[Signal, ...], windows: Sequence[Window]
+    ) -> list[Estimate]:
+        """Return what `estimate` would for each window. Override it to share work between them.
+
+        `windows` are in time order, and `stretch` covers them all with their history.
+        """
+        estimates = []
+        for window in windows:
+            window.progress(0.0)
+            estimates.append(self.estimate(window))
+        return estimates
