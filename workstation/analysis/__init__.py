@@ -1,0 +1,1 @@
+"""Runs plugins over recordings and streams, and compares what they find."""

@@ -1,0 +1,222 @@
+"""Window-by-window analysis. Live recording, the command line and the views all come here."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from workstation.model import (
+    Channel,
+    Estimate,
+    InputError,
+    Progress,
+    RateResult,
+    RateSettings,
+    Reason,
+    Recording,
+    Signal,
+    ignore_progress,
+)
+from workstation.sdk import RateMethod, Window
+
+from .settings import rate_method
+from .windows import Span, stretches, window_count, window_span
+
+# Bounds on what is read and estimated at once, so that memory does not grow with the recording.
+_BLOCK_SAMPLES = 500_000
+_BLOCK_WINDOWS = 256
+
+_log = logging.getLogger(__name__)
+
+
+class RateRun:
+    """One method working through a recording that may still be growing."""
+
+    def __init__(self, settings: RateSettings) -> None:
+        self.settings = settings
+        self._method = rate_method(settings.method)(settings.parameters)
+        self._next_index = 0
+
+    @property
+    def next_end_s(self) -> float:
+        """When the next window will be whole."""
+        return window_span(self.settings, self._next_index)[1]
+
+    @property
+    def needed_from_s(self) -> float:
+        """Samples before this time will not be read again."""
+        return window_span(self.settings, self._next_index)[0] - self._method.history_s
+
+    def advance(
+        self,
+        recording: Recording,
+        until_s: float | None = None,
+        *,
+        explain: bool = False,
+        progress: Progress = ignore_progress,
+    ) -> Iterator[Estimate]:
+        """Yield the windows not yet estimated that end by `until_s`, or by the recording's end."""
+        count = window_count(recording, self.settings, until_s)
+        rate_hz = recording.channel(self.settings.channels[0]).rate_hz
+        per_block = int(np.clip(_BLOCK_SAMPLES / rate_hz / self.settings.hop_s, 1, _BLOCK_WINDOWS))
+
+        def progress_of(start_s: float) -> Progress:
+            return lambda share: progress((start_s / self.settings.hop_s + share) / count)
+
+        while self._next_index < count:
+            progress(self._next_index / count)
+            indices = range(self._next_index, min(self._next_index + per_block, count))
+            spans = [window_span(self.settings, index) for index in indices]
+            for estimate in self.estimate(recording, spans, explain, progress_of):
+                self._next_index += 1
+                yield estimate
+
+    def estimate(
+        self,
+        recording: Recording,
+        spans: Sequence[Span],
+        explain: bool,
+        progress_of: Callable[[float], Progress],
+    ) -> Iterator[Estimate]:
+        """Yield an estimate for each span; `progress_of` gives a span's callback by its start."""
+        channels = [recording.channel(name) for name in self.settings.channels]
+        history_s = self._method.history_s
+        for stretch in stretches(channels, spans, history_s, recording.exclusions):
+            if stretch.signals is None:
+                yield from (_unreadable(recording, *span) for span in stretch.spans)
+                continue
+            windows = [
+                Window(
+                    start_s,
+                    end_s,
+                    tuple(signal.between(start_s - history_s, end_s) for signal in stretch.signals),
+                    explain,
+                    progress_of(start_s),
+                )
+                for start_s, end_s in stretch.spans
+            ]
+            yield from self._estimate_windows(stretch.signals, windows)
+
+    def _estimate_windows(
+        self, signals: tuple[Signal, ...], windows: list[Window]
+    ) -> Iterator[Estimate]:
+        overrides = self.settings.overrides
+        for changes, group in groupby(windows, key=lambda window: overrides.get(window.start_s)):
+            method = self._method
+            if changes:
+                method = type(method)({**self.settings.parameters, **changes})
+            manual = bool(changes) or method.is_steered()
+            for estimate in _guarded(method, signals, list(group)):
+                yield replace(estimate, manual=True) if manual else estimate
+
+
+def analyze(
+    recording: Recording, settings: RateSettings, progress: Progress = ignore_progress
+) -> RateResult:
+    """Estimate every whole window; raise InputError if the recording has none worth trying."""
+    check_usable(recording, settings)
+    estimates = tuple(RateRun(settings).advance(recording, progress=progress))
+    if all(estimate.reason.startswith(Reason.METHOD_FAILED) for estimate in estimates):
+        cause = estimates[0].reason.partition(": ")[2]
+        raise InputError(f"On {recording.name}, {cause}; mend that plugin or choose another.")
+    return RateResult(settings, estimates)
+
+
+def explain(
+    recording: Recording,
+    settings: RateSettings,
+    start_s: float,
+    progress: Progress = ignore_progress,
+) -> Estimate:
+    """Estimate the one window that begins at `start_s`, with its intermediate results."""
+    if not 0 <= start_s < recording.duration_s:
+        raise InputError(
+            f"No window starts at {start_s:g} s; {recording.name} runs from 0 to "
+            f"{recording.duration_s:g} s."
+        )
+    span = (start_s, round(start_s + settings.window_s, 6))
+    return next(RateRun(settings).estimate(recording, [span], True, lambda _: progress))
+
+
+def check_usable(recording: Recording, settings: RateSettings) -> None:
+    """Raise InputError for a recording that is too short, flat or without numbers."""
+    if window_count(recording, settings) == 0:
+        shortest_s = rate_method(settings.method).min_window_s
+        way_out = (
+            f"choose a --window from {shortest_s:g} to {math.floor(recording.duration_s)} s"
+            if recording.duration_s >= shortest_s
+            else f"{settings.method} needs a recording of at least {shortest_s:g} s"
+        )
+        raise InputError(
+            f"{recording.name} is too short: it lasts {recording.duration_s:.1f} s and one window "
+            f"is {settings.window_s:g} s; {way_out}."
+        )
+    faults = [_fault_of(recording.channel(name)) for name in settings.channels]
+    if all(faults):
+        raise InputError(
+            f"{settings.channels[0]} in {recording.name} {faults[0]}; check the sensor, or choose "
+            "another channel with --channel."
+        )
+
+
+def _fault_of(channel: Channel) -> str:
+    first_value = None
+    for first in range(0, len(channel.samples), _BLOCK_SAMPLES):
+        values = np.asarray(channel.samples[first : first + _BLOCK_SAMPLES])
+        values = values[np.isfinite(values)]
+        if first_value is None and len(values):
+            first_value = values[0]
+        if np.any(values != first_value):
+            return ""
+    if first_value is None:
+        return "holds no numbers (every value is NaN or missing)"
+    return f"is flat (every value is {first_value:g})"
+
+
+def _unreadable(recording: Recording, start_s: float, end_s: float) -> Estimate:
+    excluded = any(gap.start_s < end_s and start_s < gap.end_s for gap in recording.exclusions)
+    reason = Reason.EXCLUDED if excluded else Reason.GAP
+    return Estimate(start_s, end_s, reason=str(reason), manual=excluded)
+
+
+def _guarded(
+    method: RateMethod, signals: tuple[Signal, ...], windows: list[Window]
+) -> list[Estimate]:
+    """Run a plugin so that its failure spoils only the windows that it failed on."""
+    try:
+        estimates = method.estimate_all(signals, windows)
+        return [_checked(*pair) for pair in zip(estimates, windows, strict=True)]
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        if len(windows) > 1:
+            return [_guarded(method, window.with_history, [window])[0] for window in windows]
+        _log.info("%s failed at %g s", method.name, windows[0].start_s, exc_info=True)
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        return [windows[0].withheld(f"{Reason.METHOD_FAILED}: {method.name} raised {cause}")]
+
+
+def _checked(estimate: Estimate, window: Window) -> Estimate:
+    """Hold a plugin to the rule that there is either a real rate or a reason, never both."""
+    rate_bpm = _positive(estimate.rate_bpm)
+    uncertainty_bpm = estimate.uncertainty_bpm
+    return Estimate(
+        window.start_s,
+        window.end_s,
+        None if estimate.reason else rate_bpm,
+        rate_bpm or _positive(estimate.best_guess_bpm),
+        0.0 if uncertainty_bpm == 0 else _positive(uncertainty_bpm),
+        _positive(estimate.pulse_bpm),
+        str(estimate.reason or ("" if rate_bpm else Reason.NO_BREATHING)),
+        estimate.manual,
+        estimate.breathing_wave if window.explain else None,
+        estimate.beats_s if window.explain else None,
+        tuple(estimate.steps) if window.explain else (),
+    )
+
+
+def _positive(value: float | None) -> float | None:
+    return float(value) if value is not None and 0 < value < math.inf else None

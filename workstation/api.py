@@ -1,0 +1,81 @@
+"""The functions that programs may rely on. See docs/python-api.md."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from workstation.analysis import rates
+from workstation.analysis.settings import rate_settings
+from workstation.formats import ReadOptions, read_recording
+from workstation.model import Channel, Estimate, Gap, InputError, RateResult, Recording, Role
+from workstation.simulation import example_recording
+
+__all__ = [
+    "Channel",
+    "Estimate",
+    "InputError",
+    "RateResult",
+    "Recording",
+    "Role",
+    "analyze",
+    "example_recording",
+    "exclude",
+    "explain",
+    "read",
+]
+
+
+def read(
+    path: str | PathLike[str], *, rate_hz: float | None = None, columns: Sequence[str] = ()
+) -> Recording:
+    """Open a recording in any supported format; the options are those of `breath analyze`."""
+    return read_recording(Path(path), ReadOptions(rate_hz=rate_hz, columns=tuple(columns)))
+
+
+def exclude(recording: Recording, spans_s: Sequence[tuple[float, float]]) -> Recording:
+    """Return the recording with exactly these (start_s, end_s) stretches ruled out."""
+    for start_s, end_s in spans_s:
+        if not 0 <= start_s < end_s < float("inf"):
+            raise InputError(f"Cannot exclude {start_s:g} to {end_s:g} s; the start comes first.")
+    return replace(recording, exclusions=tuple(Gap(*span_s) for span_s in sorted(spans_s)))
+
+
+def analyze(
+    recording: Recording,
+    method: str | None = None,
+    *,
+    channel: str | None = None,
+    window_s: float | None = None,
+    hop_s: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    overrides: Mapping[float, Mapping[str, Any]] | None = None,
+) -> RateResult:
+    """Estimate every whole window. `overrides` sets parameters for single windows, by `start_s`."""
+    settings = rate_settings(
+        recording,
+        method,
+        channel=channel,
+        window_s=window_s,
+        hop_s=hop_s,
+        parameters=parameters,
+        overrides=overrides,
+    )
+    return rates.analyze(recording, settings)
+
+
+def explain(
+    recording: Recording,
+    start_s: float,
+    method: str | None = None,
+    *,
+    channel: str | None = None,
+    window_s: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Estimate:
+    """Estimate the window at `start_s`, with its `steps`, `breathing_wave` and `beats_s`."""
+    settings = rate_settings(
+        recording, method, channel=channel, window_s=window_s, parameters=parameters
+    )
+    return rates.explain(recording, settings, start_s)

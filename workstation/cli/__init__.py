@@ -1,0 +1,1 @@
+"""The `breath` command; one module a subcommand."""

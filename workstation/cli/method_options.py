@@ -1,0 +1,36 @@
+"""The flags of every command that runs a plugin."""
+
+from collections.abc import Sequence
+
+import click
+
+
+def _parse_assignments(
+    _context: click.Context, _option: click.Parameter, assignments: Sequence[str]
+) -> dict[str, str]:
+    parameters = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise click.BadParameter(f"write '{assignment}' as KEY=VALUE.")
+        parameters[key.strip()] = value.strip()
+    return parameters
+
+
+method_option = click.option(
+    "--method", metavar="NAME", help="Rate method; by default, the one for the file's channels."
+)
+window_option = click.option(
+    "--window", "window_s", type=float, metavar="S", help="Window length; by default, the method's."
+)
+hop_option = click.option(
+    "--hop", "hop_s", type=float, metavar="S", help="Seconds from one window to the next [8]."
+)
+set_option = click.option(
+    "--set",
+    "parameters",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_parse_assignments,
+    help="Set a parameter; `breath methods` lists them.",
+)
