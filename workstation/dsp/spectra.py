@@ -1,0 +1,55 @@
+"""Power spectra and their peaks."""
+
+import numpy as np
+from scipy import fft
+
+from workstation.model import FloatArray
+
+
+def power_spectrum(
+    samples: FloatArray, rate_hz: float, step_hz: float = 0.002, taper_share: float = 1.0
+) -> tuple[FloatArray, FloatArray]:
+    """Return frequencies, at most `step_hz` apart, and the power of the last axis at each.
+
+    The mean is removed. `taper_share` of the length is tapered: 1 is a Hann window, 0 is none.
+    """
+    length = samples.shape[-1]
+    centred = samples - samples.mean(axis=-1, keepdims=True)
+    size = fft.next_fast_len(max(length, int(np.ceil(rate_hz / step_hz))), real=True)
+    power = np.abs(fft.rfft(centred * tukey(length, taper_share), size)) ** 2
+    return fft.rfftfreq(size, 1 / rate_hz), power
+
+
+def tukey(length: int, taper_share: float) -> FloatArray:
+    if taper_share <= 0:
+        return np.ones(length)
+    from_end = 0.5 - np.abs((np.arange(length) + 0.5) / length - 0.5)
+    return np.sin(np.pi * np.minimum(from_end / taper_share, 0.5)) ** 2
+
+
+def peak_hz(frequencies_hz: FloatArray, power: FloatArray, band_hz: tuple[float, float]) -> float:
+    """Return the frequency of the highest value in the band, refined by a parabola.
+
+    A spectrum that only falls or rises through the band gives that band's edge.
+    """
+    inside = np.flatnonzero((frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1]))
+    if len(inside) == 0:
+        return (band_hz[0] + band_hz[1]) / 2
+    top = int(inside[np.argmax(power[inside])])
+    if top in (inside[0], inside[-1]):
+        return float(frequencies_hz[top])
+    before, at, after = power[top - 1 : top + 2]
+    shift = 0.5 * (before - after) / (before - 2 * at + after)
+    return float(frequencies_hz[top] + shift * (frequencies_hz[1] - frequencies_hz[0]))
+
+
+def band_power(
+    frequencies_hz: FloatArray, power: FloatArray, band_hz: tuple[float, float]
+) -> float:
+    return float(power[(frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1])].sum())
+
+
+def relative(power: FloatArray) -> FloatArray:
+    """Scale a spectrum so that its highest value is 1."""
+    top = power.max(initial=0.0)
+    return power / top if top > 0 else power
