@@ -82,6 +82,7 @@ def check_windows(
 
 def default_method(recording: Recording, channel: str | None = None) -> str:
     """Return the method for the named or preferred channel, else for the best that there is."""
+    present: set[Role]
     if name := channel or recording.preferred_channel:
         role = recording.channel(name).role
         present = {Role.PPG if role is Role.OTHER else role}

@@ -61,8 +61,9 @@ class _Breath(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")  # a legacy console must not stop the work
+        named["standalone_mode"] = False
         try:
-            sys.exit(super().main(args, *rest, **named | {"standalone_mode": False}) or 0)
+            sys.exit(super().main(args, *rest, **named) or 0)
         except click.Abort:
             sys.exit(EXIT_INTERRUPTED)
         except click.ClickException as error:

@@ -32,7 +32,7 @@ class Catalog:
         self._plugins: dict[str, type[Plugin]] = {}
         self._failures: dict[str, str] = {}
 
-    def get(self, name: str, kind: type[P] | Any) -> type[P]:
+    def get(self, name: str, kind: type[P]) -> type[P]:
         """Return the plugin called `name`, which must be a subclass of `kind`."""
         with self._lock:
             self._load_installed(name)
@@ -40,13 +40,13 @@ class Catalog:
                 self._load_everything()
         plugin = self._plugins.get(name)
         if plugin is not None and issubclass(plugin, kind):
-            return plugin  # type: ignore[return-value]
+            return plugin
         if failure := self._failures.get(name) or self._failures.get(f"{name}.py"):
             raise InputError(failure)
         names = ", ".join(plugin.name for plugin in self.all(kind))
         raise InputError(f"There is no {kind.kind} called '{name}'; choose one of {names}.")
 
-    def all(self, kind: type[P] | Any) -> list[type[P]]:
+    def all(self, kind: type[P]) -> list[type[P]]:
         """Return every working plugin that is a subclass of `kind`, by name."""
         self._load_everything()
         plugins: list[Any] = [self._plugins[name] for name in sorted(self._plugins)]

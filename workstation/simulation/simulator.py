@@ -127,8 +127,8 @@ class Simulator:
 
 def _beat_shape(age: FloatArray) -> FloatArray:
     """A steep rise to a peak at age 1, a dicrotic wave, and a slow fall."""
-    forward = age**3 * np.exp(3 * (1 - age))
-    reflected = (age / 2.6) ** 12 * np.exp(12 * (1 - age / 2.6))
+    forward = age**4 * np.exp(4 * (1 - age))
+    reflected = (age / 2.6) ** 24 * np.exp(24 * (1 - age / 2.6))
     run_off = (age / 2) ** 2 * np.exp(2 * (1 - age / 2))
     return 0.85 * forward + 0.22 * reflected + 0.22 * run_off
 
