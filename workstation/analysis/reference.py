@@ -1,0 +1,152 @@
+"""What a method is held against: marked breaths, a respiration channel or a table of rates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.model import (
+    Channel,
+    Estimate,
+    FloatArray,
+    Progress,
+    RateResult,
+    RateSettings,
+    Recording,
+    Role,
+    ignore_progress,
+)
+
+from .rates import RateRun
+from .settings import rate_method
+from .windows import Span
+
+REFERENCE_METHOD = "reference-breaths"
+
+# Less of a window than this says too little about its mean rate.
+_MIN_COVERED_SHARE = 0.5
+_SAME_MOMENT_S = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Reference(ABC):
+    """`label` names it for people. `manual` says that the user edited it."""
+
+    label: str
+    manual: bool
+
+    @abstractmethod
+    def rates_bpm(self, spans: Sequence[Span], progress: Progress = ignore_progress) -> FloatArray:
+        """Return the mean rate of each (start_s, end_s), or NaN where this reference has none."""
+
+
+@dataclass(frozen=True, eq=False)
+class BreathReference(Reference):
+    """One rising time for each breath, always at the same point of its cycle."""
+
+    times_s: FloatArray
+
+    def rates_bpm(self, spans: Sequence[Span], progress: Progress = ignore_progress) -> FloatArray:
+        rates_bpm = np.full(len(spans), np.nan)
+        for index, (start_s, end_s) in enumerate(spans):
+            first, stop = np.searchsorted(self.times_s, (start_s, end_s))
+            inside_s = self.times_s[first:stop]
+            if len(inside_s) > 1 and np.ptp(inside_s) >= _MIN_COVERED_SHARE * (end_s - start_s):
+                rates_bpm[index] = 60 * (len(inside_s) - 1) / np.ptp(inside_s)
+        return rates_bpm
+
+
+@dataclass(frozen=True, eq=False)
+class TableReference(Reference):
+    """Rates over stretches of any length, in the order of their starts.
+
+    A window takes the row that matches it; else the mean of the rows inside it; else the most
+    central row that holds it.
+    """
+
+    starts_s: FloatArray
+    ends_s: FloatArray
+    row_rates_bpm: FloatArray
+
+    def rates_bpm(self, spans: Sequence[Span], progress: Progress = ignore_progress) -> FloatArray:
+        return np.array([self._rate_bpm(*span) for span in spans], dtype=float)
+
+    def _rate_bpm(self, start_s: float, end_s: float) -> float:
+        late_s, early_s = self.starts_s - start_s, end_s - self.ends_s
+        inside = (late_s >= -_SAME_MOMENT_S) & (early_s >= -_SAME_MOMENT_S)
+        around = (late_s <= _SAME_MOMENT_S) & (early_s <= _SAME_MOMENT_S)
+        if inside.any() and not (inside & around).any():
+            starts_s, ends_s = self.starts_s[inside], self.ends_s[inside]
+            reached_s = np.append(-np.inf, np.maximum.accumulate(ends_s)[:-1])
+            covered_s = np.clip(ends_s - np.maximum(starts_s, reached_s), 0, None).sum()
+            if covered_s >= _MIN_COVERED_SHARE * (end_s - start_s):
+                return float(np.average(self.row_rates_bpm[inside], weights=ends_s - starts_s))
+        if not around.any():
+            return np.nan
+        return float(self.row_rates_bpm[around][np.argmax(np.minimum(late_s, early_s)[around])])
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelReference(Reference):
+    """The breaths that `REFERENCE_METHOD` finds in a channel, where it trusts them."""
+
+    recording: Recording
+    channel: Channel
+
+    def rates_bpm(self, spans: Sequence[Span], progress: Progress = ignore_progress) -> FloatArray:
+        return np.array([e.rate_bpm for e in self.estimates(spans, False, progress)], dtype=float)
+
+    def estimates(
+        self, spans: Sequence[Span], explain: bool, progress: Progress = ignore_progress
+    ) -> list[Estimate]:
+        version = rate_method(REFERENCE_METHOD).version
+        # The spans are given, so the run needs no window or hop of its own.
+        run = RateRun(RateSettings(REFERENCE_METHOD, version, (self.channel.name,), 0.0, 0.0))
+        estimates: list[Estimate] = []
+        for span in spans:  # one at a time, so that a long recording is never read whole
+            progress(len(estimates) / len(spans))
+            estimates += run.estimate(self.recording, [span], explain, lambda _: ignore_progress)
+        return estimates
+
+
+def channel_reference(recording: Recording, name: str) -> ChannelReference:
+    channel = recording.channel(name)
+    return ChannelReference(f"channel {channel.name}", False, recording, channel)
+
+
+def own_references(recording: Recording) -> list[Reference]:
+    """Return the references that a recording carries, the best first."""
+    references: list[Reference] = [
+        channel_reference(recording, channel.name)
+        for channel in recording.channels
+        if channel.role is Role.RESPIRATION
+    ]
+    if len(recording.breaths_s) > 1:
+        times_s = np.unique(recording.breaths_s)
+        references.insert(0, BreathReference("marked breaths", recording.breaths_edited, times_s))
+    return references
+
+
+def is_independent(reference: Reference, settings: RateSettings) -> bool:
+    """Say whether the method read something other than the reference itself."""
+    return not (
+        isinstance(reference, ChannelReference) and reference.channel.name in settings.channels
+    )
+
+
+def own_reference(recording: Recording, settings: RateSettings) -> Reference | None:
+    """Return the marked breaths, else a respiration channel that the method did not read."""
+    return next((one for one in own_references(recording) if is_independent(one, settings)), None)
+
+
+def own_reference_rates(
+    recording: Recording, result: RateResult, progress: Progress = ignore_progress
+) -> FloatArray | None:
+    """Return `own_reference`'s rate for each of the result's windows, NaN where it has none."""
+    reference = own_reference(recording, result.settings)
+    return reference.rates_bpm(spans_of(result), progress) if reference else None
+
+
+def spans_of(result: RateResult) -> list[Span]:
+    return [(estimate.start_s, estimate.end_s) for estimate in result.estimates]
