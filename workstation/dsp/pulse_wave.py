@@ -1,0 +1,112 @@
+"""A pulse wave made ready for finding beats: smoothed, at a working rate, with its period.
+
+Every filter here is finite and every grid is tied to the recording's clock. A value therefore
+depends only on the samples near it, and is the same whichever stretch it was computed in.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+from scipy import signal as scipy_signal
+
+from workstation.model import FloatArray, IntArray, Signal
+
+PULSE_RANGE_BPM = (30.0, 230.0)
+
+_MIN_WORKING_RATE_HZ = 40.0
+_CUTOFF_HZ = 7.0
+_FILTER_REACH_S = 0.2
+_SLOPE_REACH_S = 0.1
+_PERIOD_SPAN_S = 12.0
+_PERIOD_HOP_S = 4.0
+# Multiples of the period correlate as well as the period does, so the first near-best lag wins.
+_NEAR_BEST = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class PulseWave:
+    """`level` and its `slope` per second, from point `first_index` of a grid at `rate_hz`."""
+
+    level: FloatArray
+    slope: FloatArray
+    first_index: int
+    rate_hz: float
+
+    @property
+    def times_s(self) -> FloatArray:
+        return (self.first_index + np.arange(len(self.level))) / self.rate_hz
+
+    def index_at(self, times_s: FloatArray) -> IntArray:
+        indices = np.round(times_s * self.rate_hz).astype(int) - self.first_index
+        return np.clip(indices, 0, len(self.level) - 1)
+
+    def inverted(self) -> "PulseWave":
+        return PulseWave(-self.level, -self.slope, self.first_index, self.rate_hz)
+
+
+def smooth_pulse(signal: Signal) -> PulseWave:
+    """Low-pass `signal` and bring it to between 40 and 80 samples a second."""
+    up = math.ceil(_MIN_WORKING_RATE_HZ / signal.rate_hz)
+    down = max(math.floor(signal.rate_hz / _MIN_WORKING_RATE_HZ), 1)
+    rate_hz = signal.rate_hz * up / down
+    skipped = -signal.first_index % down
+    samples = signal.samples[skipped:]
+    # The offset goes first: photodiode counts are large, and would magnify the filter's ripple.
+    samples = samples - samples[0]
+    taps = _low_pass(signal.rate_hz, up)
+    if up == down:
+        level = _convolved(samples, taps)
+    else:
+        level = scipy_signal.resample_poly(samples, up, down, window=taps, padtype="edge")
+    first_index = (signal.first_index + skipped) * up // down
+    return PulseWave(level, _convolved(level, _differentiator(rate_hz)), first_index, rate_hz)
+
+
+def local_periods_s(wave: PulseWave, indices: IntArray) -> FloatArray:
+    """Return the pulse's period at `indices`, from the autocorrelation of the seconds before."""
+    step = int(wave.rate_hz // 20)
+    rate_hz = wave.rate_hz / step
+    skipped = -wave.first_index % step
+    first = (wave.first_index + skipped) // step
+    rises = np.maximum(wave.slope[skipped::step], 0)
+    span, hop = min(round(_PERIOD_SPAN_S * rate_hz), len(rises)), round(_PERIOD_HOP_S * rate_hz)
+    ends = (indices + wave.first_index) // step // hop * hop - first
+    starts, block_of = np.unique(np.maximum(ends - span, 0), return_inverse=True)
+    blocks = sliding_window_view(rises, span)[starts]
+    # The cap keeps one jolt from outweighing a dozen beats.
+    rank = int(0.95 * span)
+    blocks = np.minimum(blocks, np.partition(blocks, rank)[:, rank, None])
+    longest, shortest = (round(60 * rate_hz / bpm) for bpm in PULSE_RANGE_BPM)
+    size = fft.next_fast_len(span + longest + 2, real=True)
+    spectra = fft.rfft(blocks - blocks.mean(axis=1, keepdims=True), size)
+    correlation = fft.irfft(spectra.real**2 + spectra.imag**2, size)[:, shortest - 1 : longest + 2]
+    inner = correlation[:, 1:-1]
+    peaks = np.where((inner > correlation[:, :-2]) & (inner >= correlation[:, 2:]), inner, 0)
+    lags = shortest + np.argmax(peaks >= _NEAR_BEST * peaks.max(axis=1, keepdims=True), axis=1)
+    return lags[block_of] / rate_hz
+
+
+def _convolved(values: FloatArray, taps: FloatArray) -> FloatArray:
+    return np.convolve(np.pad(values, len(taps) // 2, mode="edge"), taps, "valid")
+
+
+@functools.lru_cache(maxsize=16)
+def _low_pass(rate_hz: float, up: int) -> FloatArray:
+    count = 2 * round(_FILTER_REACH_S * rate_hz * up) + 1
+    taps = scipy_signal.firwin(count, min(_CUTOFF_HZ, 0.4 * rate_hz), fs=rate_hz * up)
+    for phase in range(up):  # each must pass a constant exactly, or an offset becomes a tone
+        taps[phase::up] /= up * taps[phase::up].sum()
+    return taps
+
+
+@functools.lru_cache(maxsize=16)
+def _differentiator(rate_hz: float) -> FloatArray:
+    """The derivative of a Gaussian, scaled to give a ramp's slope per second."""
+    reach = round(_SLOPE_REACH_S * rate_hz)
+    times_s = np.arange(-reach, reach + 1) / rate_hz
+    taps = times_s * np.exp(-0.5 * (times_s / (0.35 * _SLOPE_REACH_S)) ** 2)
+    return -taps / (taps @ times_s)
