@@ -60,6 +60,13 @@ def rate_settings(
     )
 
 
+def opening_settings(recording: Recording, channel: str | None = None) -> RateSettings:
+    """Return the settings of a session's last stored result, or else the defaults."""
+    if recording.results and not channel:
+        return recording.results[-1].settings
+    return rate_settings(recording, channel=channel)
+
+
 def rate_method(name: str) -> type[RateMethod]:
     return catalog().get(name, RateMethod)
 

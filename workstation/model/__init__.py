@@ -2,6 +2,7 @@
 
 from .arrays import FloatArray, IntArray, Samples
 from .channel import ACCEL_ROLES, PULSE_ROLES, Channel, Gap, Polarity, Role, Timing
+from .clock import clock_text
 from .errors import Cancelled, InputError, Progress, ignore_progress
 from .estimate import Estimate, Reason, advice_for
 from .recording import Marker, Recording
@@ -40,5 +41,6 @@ __all__ = [
     "Timing",
     "Waves",
     "advice_for",
+    "clock_text",
     "ignore_progress",
 ]

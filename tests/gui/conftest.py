@@ -1,0 +1,89 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+
+from workstation.gui.main_window import MainWindow
+
+PATIENCE_MS = 60_000
+
+
+@pytest.fixture(autouse=True)
+def _collect_garbage_on_this_thread():
+    """As the application does: Qt crashes if a job's thread frees one of its items."""
+    gc.disable()
+    yield
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    gc.enable()
+
+
+class Person:
+    """Answers the modal dialogs that a test expects, in order, and cancels any other."""
+
+    def __init__(self):
+        self.answers = []
+        self.questions = []
+        self.timer = QTimer(interval=10)
+        self.timer.timeout.connect(self._look)
+        self.timer.start()
+
+    def will_answer(self, *answers):
+        """Give a path for each file dialog, and a button's text for each message box."""
+        self.answers += answers
+
+    def _look(self):
+        dialog = QApplication.activeModalWidget()
+        if not isinstance(dialog, QFileDialog | QMessageBox):
+            return
+        is_box = isinstance(dialog, QMessageBox)
+        self.questions.append(dialog.text() if is_box else dialog.windowTitle())
+        if not self.answers:
+            dialog.reject()
+        elif is_box:
+            answer = self.answers.pop(0)
+            next(b for b in dialog.buttons() if b.text().replace("&", "") == answer).click()
+        else:
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(self.answers.pop(0)))
+            dialog.accept()
+
+
+@pytest.fixture
+def person(qapp):
+    person = Person()
+    yield person
+    person.timer.stop()
+
+
+@pytest.fixture
+def window(qtbot, person):
+    """The real main window, showing at 1366×768. It must leave no job running."""
+    window = MainWindow()
+    window.resize(1366, 768)
+    window.show()
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow, timeout=PATIENCE_MS)
+    yield window
+    if window.context.document.has_unsaved_edits:
+        person.answers = ["Discard"]
+    window.close()
+    qtbot.waitUntil(lambda: not window.isVisible(), timeout=PATIENCE_MS)
+    qtbot.waitUntil(
+        lambda: all(thread.name != "job" for thread in threading.enumerate()), timeout=PATIENCE_MS
+    )
+    window.deleteLater()
+
+
+@pytest.fixture
+def settle(qtbot, window):
+    """Wait until the window's jobs are done and the open recording's analysis is in."""
+    context = window.context
+
+    def settled():
+        document = context.document
+        analysed = document.result or document.problem or not document.settings
+        return bool(analysed) and context.jobs.is_idle()
+
+    return lambda: qtbot.waitUntil(settled, timeout=PATIENCE_MS)

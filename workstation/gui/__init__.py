@@ -1,0 +1,1 @@
+"""The window: a folder a workspace, and the pieces that they share."""

@@ -1,0 +1,75 @@
+"""Starts the window."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from workstation import __version__
+from workstation.formats import ReadOptions
+
+from .log import ErrorTrap, start_log
+from .main_window import MainWindow
+
+_log = logging.getLogger(__name__)
+
+
+def run_window(path: Path | None, options: ReadOptions, channel: str | None) -> int:
+    """Show the window until it is closed, and return the exit status."""
+    start_log()
+    _log.info("Breath Workstation %s is starting", __version__)
+    application = make_application()
+    window = MainWindow()
+    trap = ErrorTrap(window)
+    trap.caught.connect(window.show_error)
+    trap.install()
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    window.show()
+    if path:
+        window.files.open(path, options, channel)
+    QTimer.singleShot(100, window.prepare_workspaces)
+    return application.exec()
+
+
+def make_application() -> QApplication:
+    qInstallMessageHandler(_on_qt_message)
+    application = QApplication(["breath"])
+    application.setApplicationName("Breath Workstation")
+    application.setDesktopFileName("breath-workstation")
+    # Each call into Qt gives up Python's lock. With a job running, getting it back costs this
+    # interval, and the usual 5 ms makes painting crawl.
+    sys.setswitchinterval(0.0002)
+    collect_garbage_on_this_thread(application)
+    return application
+
+
+def collect_garbage_on_this_thread(owner: QObject) -> None:
+    """Qt crashes if Python frees one of its graphics items from a job's thread."""
+
+    def collect() -> None:
+        counts, thresholds = gc.get_count(), gc.get_threshold()
+        due = [age for age in range(3) if counts[age] > thresholds[age] * (1, 1, 5)[age]]
+        if due:
+            gc.collect(due[-1])
+
+    gc.disable()
+    timer = QTimer(owner, interval=250)
+    timer.timeout.connect(collect)
+    timer.start()
+
+
+def _on_qt_message(kind: QtMsgType, _context: object, message: str) -> None:
+    _log.info("Qt: %s", message)
+    if kind == QtMsgType.QtFatalMsg and "platform plugin" in message:
+        print(
+            "Error: The display would not open a window; check DISPLAY, or work without one, "
+            "as in `breath analyze FILE`.",
+            file=sys.stderr,
+            flush=True,
+        )
+        os._exit(2)  # Qt aborts as soon as this handler returns

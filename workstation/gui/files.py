@@ -1,0 +1,154 @@
+"""Opening, saving and reporting: what the File menu does."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from workstation.formats import ReadOptions, read_recording
+from workstation.model import InputError, Progress, RateSettings, Recording
+
+from .dialogs import choose_output, choose_recordings
+from .document import Source
+from .widgets import ask
+from .workspace import Context
+
+_RECENT_FILES = 10
+
+
+@dataclass(frozen=True)
+class _Opened:
+    recording: Recording
+    source: Source
+    settings: RateSettings | None
+    problem: str = ""
+
+
+class FileActions:
+    """Get the window's one with `context.shared(FileActions)`."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._document = context.document
+        self._window = context.window
+
+    def recent_paths(self) -> list[Path]:
+        names: list[object] = self._context.preferences.get("recent_files", [])
+        return [Path(name) for name in names if isinstance(name, str)]
+
+    def open(
+        self,
+        path: Path | None = None,
+        options: ReadOptions | None = None,
+        channel: str | None = None,
+    ) -> None:
+        """Open a file, or the one that the user picks, and show it in Analyse."""
+        chosen = [path] if path else choose_recordings(self._window, "Open a recording")
+        if not chosen:
+            return
+
+        def read(progress: Progress) -> _Opened:
+            from workstation.storage import is_session
+
+            recording = read_recording(chosen[0], options, progress)
+            source = Source(chosen[0].resolve(), options, is_session(chosen[0]))
+            return _prepare(recording, source, channel)
+
+        self.after_saving(lambda: self._load(f"Opening {chosen[0].name}", read))
+
+    def open_dropped(self, paths: list[Path]) -> None:
+        """Open one file; several, or a folder, make a batch."""
+        self._context.jobs.start(
+            "open",
+            "",
+            lambda _: len(paths) > 1 or paths[0].is_dir(),
+            lambda is_batch: self.open_batch(paths) if is_batch else self.open(paths[0]),
+        )
+
+    def open_batch(self, paths: Sequence[Path] = ()) -> None:
+        from .batch.dialog import BatchDialog
+
+        dialog = self._context.shared(BatchDialog)
+        dialog.add_paths(paths)
+        dialog.show()
+        dialog.raise_()
+
+    def open_example(self) -> None:
+        def make(_: Progress) -> _Opened:
+            from workstation.simulation import example_recording
+
+            return _prepare(example_recording(), Source(), None)
+
+        self.after_saving(lambda: self._load("Making the example", make))
+
+    def save(self, then: Callable[[], object] | None = None) -> None:
+        if self._document.source.is_session:
+            self._document.save(then=lambda: self._saved(then))
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Callable[[], object] | None = None) -> None:
+        if recording := self._document.recording:
+            title = "Save as a new session"
+            if path := choose_output(self._window, title, recording.name, ".h5", may_replace=False):
+                self._document.save(path, lambda: self._saved(then))
+
+    def write_report(self) -> None:
+        recording, result = self._document.recording, self._document.result
+        if recording is None or result is None:
+            return
+        path = choose_output(self._window, "Write a report", f"{recording.name} report", ".pdf")
+        if path is None:
+            return
+
+        def write(progress: Progress) -> None:
+            from workstation.report import write_report
+
+            write_report(path, recording, result, progress)
+
+        self._context.jobs.start(
+            ("report", path),
+            "Writing the report",
+            write,
+            lambda _: self._context.tell.emit(f"The report is in {path}.", "good"),
+        )
+
+    def after_saving(self, proceed: Callable[[], object]) -> None:
+        """Call `proceed` once unsaved edits are saved or given up, unless the user cancels."""
+        recording = self._document.recording
+        answer: str | None = "Discard"
+        if recording and self._document.has_unsaved_edits:
+            question = f"Save your changes to {recording.name}?"
+            answer = ask(self._window, question, "They are kept in a session.", "Save", "Discard")
+        if answer == "Save":
+            self.save(proceed)
+        elif answer == "Discard":
+            proceed()
+
+    def _load(self, label: str, work: Callable[[Progress], _Opened]) -> None:
+        self._context.jobs.start("open", label, work, self._show)
+
+    def _show(self, opened: _Opened) -> None:
+        self._context.tell.emit(" ".join(opened.recording.remarks), "info")
+        self._document.show(opened.recording, opened.source, opened.settings, opened.problem)
+        self._remember_source()
+        self._context.go_to.emit("analyse")
+
+    def _saved(self, then: Callable[[], object] | None) -> None:
+        self._remember_source()
+        if then:
+            then()
+
+    def _remember_source(self) -> None:
+        if path := self._document.source.path:
+            paths = list(dict.fromkeys([path, *self.recent_paths()]))[:_RECENT_FILES]
+            self._context.preferences.set("recent_files", [str(each) for each in paths])
+
+
+def _prepare(recording: Recording, source: Source, channel: str | None) -> _Opened:
+    """Choose the settings to start with: the session's last, or else the defaults."""
+    from workstation.analysis.settings import opening_settings
+
+    try:
+        return _Opened(recording, source, opening_settings(recording, channel))
+    except InputError as error:
+        return _Opened(recording, source, None, str(error))

@@ -1,0 +1,132 @@
+"""The menu bar."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
+
+from workstation import RESEARCH_NOTICE, __version__
+from workstation.folders import user_folder
+
+from .files import FileActions
+from .log import log_path
+from .rail import PAGES
+from .theme import THEME_CHOICES, theme
+from .widgets import action
+from .workspace import Context
+
+_Keys = QKeySequence.StandardKey
+
+
+class Menus:
+    """Get the window's one with `context.shared(Menus)`, to put its actions on buttons too."""
+
+    def __init__(self, context: Context) -> None:
+        assert isinstance(context.window, QMainWindow)
+        self._window = context.window
+        self._context = context
+        self._files = context.shared(FileActions)
+        bar = self._window.menuBar()
+        self._add_file_menu(bar.addMenu("&File"))
+        self.edit_menu = bar.addMenu("&Edit")
+        self._add_edit_menu(self.edit_menu)
+        self.view_menu = bar.addMenu("&View")
+        self._add_view_menu(self.view_menu)
+        self._add_help_menu(bar.addMenu("&Help"))
+        context.document.changed.connect(self._enable)
+        context.document.result_changed.connect(self._enable)
+        self._enable()
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        tip: str,
+        on_trigger: Callable[[], object],
+        shortcut: str | _Keys = "",
+    ) -> QAction:
+        entry = action(self._window, text, tip, on_trigger, shortcut)
+        menu.addAction(entry)
+        return entry
+
+    def _add_file_menu(self, menu: QMenu) -> None:
+        files, add = self._files, functools.partial(self._add, menu)
+        self.open = add("&Open…", "Open a recording", files.open, _Keys.Open)
+        self._recent = menu.addMenu("Open &recent")
+        menu.aboutToShow.connect(self._list_recent)
+        add("Open the e&xample", "Open a simulated recording", files.open_example)
+        add("&Batch…", "Analyse many files into one table", files.open_batch, "Ctrl+B")
+        menu.addSeparator()
+        self.save = add("&Save", "Save edits and the analysis in a session", files.save, _Keys.Save)
+        self.save_as = add("Save &as…", "Save as a new session", files.save_as, "Ctrl+Shift+S")
+        self.report = add("Re&port…", "Write a PDF report", files.write_report, "Ctrl+P")
+        menu.addSeparator()
+        add("&Quit", "Close the workstation", self._window.close, "Ctrl+Q")
+
+    def _add_edit_menu(self, menu: QMenu) -> None:
+        document = self._context.document
+        self.undo = self._add(menu, "Undo", "Undo the last change", document.undo, _Keys.Undo)
+        self.redo = self._add(menu, "Redo", "Redo what was undone", document.redo, _Keys.Redo)
+        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+
+    def _add_view_menu(self, menu: QMenu) -> None:
+        for number, page in enumerate(PAGES, 1):
+            go = functools.partial(self._context.go_to.emit, page.key)
+            self._add(menu, page.title, page.tip, go, f"Ctrl+{number}")
+        menu.addSeparator()
+        themes, group = menu.addMenu("&Theme"), QActionGroup(menu)
+        for choice in THEME_CHOICES:
+            choose = functools.partial(self._choose_theme, choice)
+            entry = self._add(themes, choice.capitalize(), f"Use the {choice} theme", choose)
+            entry.setCheckable(True)
+            entry.setChecked(choice == theme().choice)
+            group.addAction(entry)
+
+    def _add_help_menu(self, menu: QMenu) -> None:
+        add = functools.partial(self._add, menu)
+        show_log = functools.partial(self._reveal, log_path().parent)
+        show_plugins = functools.partial(self._reveal, user_folder("plugins"))
+        add("Show the &log", "Open the folder that holds the log file", show_log)
+        add("Show the &plugin folder", "Open the folder for your own plugins", show_plugins)
+        add("&About", "The version, and what this tool is not", self._about)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in self._files.recent_paths():
+            reopen = functools.partial(self._context.open_file.emit, path)
+            self._recent.addAction(str(path).replace("&", "&&"), reopen)
+        self._recent.setEnabled(not self._recent.isEmpty())
+
+    def _enable(self) -> None:
+        document = self._context.document
+        for entry in (self.save, self.save_as):
+            entry.setEnabled(document.recording is not None)
+        self.report.setEnabled(document.result is not None)
+        for entry, verb, change in (
+            (self.undo, "Undo", document.undo_label),
+            (self.redo, "Redo", document.redo_label),
+        ):
+            entry.setEnabled(bool(change))
+            entry.setText(f"{verb} {change[:1].lower()}{change[1:]}".strip())
+
+    def _choose_theme(self, choice: str) -> None:
+        theme().choose(choice)
+        self._context.preferences.set("theme", choice)
+
+    def _reveal(self, folder: Path) -> None:
+        def show(_: None) -> None:
+            if not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
+                self._context.tell.emit(f"The folder is {folder}.", "info")
+
+        self._context.jobs.write("", lambda _: folder.mkdir(parents=True, exist_ok=True), show)
+
+    def _about(self) -> None:
+        QMessageBox.about(
+            self._window,
+            "About Breath Workstation",
+            f"Breath Workstation {__version__}\n\n"
+            f"Breathing rate from a pulse sensor or an accelerometer.\n\n{RESEARCH_NOTICE}",
+        )

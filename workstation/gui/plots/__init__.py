@@ -1,0 +1,6 @@
+"""Plots that follow the theme, keep text as text, and can be exported."""
+
+from .layers import Band, Image, Line, Rule
+from .plot import Plot
+
+__all__ = ["Band", "Image", "Line", "Plot", "Rule"]

@@ -1,0 +1,51 @@
+"""What a page of the side rail is, and what it is given."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from .document import Document
+from .jobs import Jobs
+from .preferences import Preferences
+
+T = TypeVar("T")
+
+
+class Context(QObject):
+    """What all workspaces share. Emit its signals to ask things of the main window."""
+
+    go_to = Signal(str)  # "record", "analyse", "regions" or "fit"
+    open_file = Signal(object)  # a Path, or None to ask; unsaved edits are asked about first
+    open_example = Signal()
+    tell = Signal(str, str)  # a sentence for the banner above every workspace, and its tone
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.window = window
+        self.jobs = Jobs(self)
+        self.preferences = Preferences(self.jobs)
+        self.document = Document(self.jobs, self)
+        self._shared: dict[object, object] = {}
+
+    def shared(self, make: Callable[["Context"], T]) -> T:
+        """Return the window's one `make(context)`, such as the holder of connected sensors."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        return self._shared[make]  # type: ignore[return-value]
+
+
+class Workspace(QWidget):
+    """A page of the side rail. All are made soon after the window opens, shown or not."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context = context
+
+    def may_close(self) -> bool:
+        """Say whether the window may close, after asking the user if work would be cut short."""
+        return True
+
+    def shut_down(self) -> None:
+        """Stop this workspace's timers and threads; the window is closing."""
