@@ -28,6 +28,7 @@ class LineItem(pg.PlotCurveItem):
     def __init__(self) -> None:
         super().__init__()
         self._spread: tuple[QPainterPath, QColor] | None = None
+        self._width_px = 1.0
         self._points = pg.ScatterPlotItem()
         self._points.setParentItem(self)
         self._points.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
@@ -39,8 +40,8 @@ class LineItem(pg.PlotCurveItem):
         if line.style == "points":
             pen, dots = pg.mkPen(None), finite
         else:
-            width_px = line.width_px if smooth else 1
-            pen = pg.mkPen(color, width=width_px, style=_PEN_STYLES[line.style])
+            self._width_px = line.width_px if smooth else 1
+            pen = pg.mkPen(color, style=_PEN_STYLES[line.style])
             dots = finite & ~np.append(False, finite[:-1]) & ~np.append(finite[1:], False)
         self._spread = None
         if line.spread is not None:
@@ -55,6 +56,8 @@ class LineItem(pg.PlotCurveItem):
     def paint(self, painter: QPainter, *rest: Any) -> None:
         if self._spread:
             painter.fillPath(*self._spread)
+        # Qt counts a cosmetic pen's width in device pixels, which are finer at 200% and in exports.
+        self.opts["pen"].setWidthF(self._width_px * painter.device().devicePixelRatioF())
         super().paint(painter, *rest)
 
 

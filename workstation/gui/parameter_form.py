@@ -1,0 +1,266 @@
+"""A form made from a plugin's parameters."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QGridLayout,
+    QLineEdit,
+    QSizePolicy,
+    QSlider,
+    QWidget,
+)
+
+from workstation.sdk.parameters import ParameterSpec
+
+from .widgets import column, describe, label, row
+
+_UNLIMITED = 1e9
+_SLIDER_STEPS = 200
+_FREE = "free"
+
+
+class _WheelGuard(QObject):
+    """Scrolling down a form must not change the values that pass under the pointer."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_wheel = event.type() == QEvent.Type.Wheel
+        if is_wheel and isinstance(watched, QWidget) and not watched.hasFocus():
+            event.ignore()
+            return True
+        return False
+
+
+def _fit_for_forms(control: QWidget) -> None:
+    control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    control.installEventFilter(_WheelGuard(control))
+    control.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    control.setMinimumWidth(60)
+
+
+class NumberBox(QDoubleSpinBox):
+    """A spin box without trailing zeros, whose value changes when the typing is done."""
+
+    def __init__(
+        self, low: float, high: float, step: float, unit: str = "", decimals: int = 6
+    ) -> None:
+        super().__init__()
+        self.setLocale(QLocale.c())
+        self.setDecimals(decimals)
+        self.setRange(low, high)
+        self.setSingleStep(step)
+        self.setSuffix(f" {unit}" if unit else "")
+        self.setKeyboardTracking(False)
+        _fit_for_forms(self)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:f}".rstrip("0").rstrip(".")
+
+    def show_value(self, value: float) -> None:
+        """Show `value` without signalling it."""
+        self.blockSignals(True)
+        self.setValue(value)
+        self.blockSignals(False)
+
+
+def choice_box(name: str, tip: str = "") -> QComboBox:
+    """Return a combo box that takes the width that its form has, however long its entries."""
+    box = QComboBox(maxVisibleItems=20)
+    _fit_for_forms(box)
+    describe(box, name, tip)
+    return box
+
+
+class Editor(QWidget):
+    """The control for one parameter. `edited` gives the value, and whether a drag goes on."""
+
+    edited = Signal(object, bool)
+
+    def __init__(self, spec: ParameterSpec) -> None:
+        super().__init__()
+        self.spec = spec
+
+    def show_value(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def _describe(self, control: QWidget, part: str = "") -> None:
+        spec = self.spec
+        tip = f"{spec.help}\n\n{spec.name}: {spec.allowed}. Default: {spec.format(spec.default)}."
+        describe(control, f"{spec.title} {part}".strip(), tip.strip())
+
+    def _number_box(self, part: str = "", unit: str = "") -> NumberBox:
+        low, high = self.spec.limits or (-_UNLIMITED, _UNLIMITED)
+        whole = self.spec.kind is int
+        step = (
+            10 ** math.floor(math.log10((high - low) / 30))
+            if self.spec.limits and high > low
+            else 1
+        )
+        box = NumberBox(low, high, 1 if whole else step, unit, 0 if whole else 6)
+        self._describe(box, part)
+        return box
+
+
+class _Flag(Editor):
+    def __init__(self, spec: ParameterSpec) -> None:
+        super().__init__(spec)
+        self.box = QCheckBox()
+        self._describe(self.box)
+        self.box.clicked.connect(lambda checked: self.edited.emit(checked, False))
+        self.setLayout(row(self.box))
+
+    def show_value(self, value: bool) -> None:
+        self.box.setChecked(value)
+
+
+class _Choice(Editor):
+    def __init__(self, spec: ParameterSpec) -> None:
+        super().__init__(spec)
+        self.box = choice_box(spec.title)
+        self.box.addItems(spec.choices)
+        self._describe(self.box)
+        self.box.textActivated.connect(lambda text: self.edited.emit(text, False))
+        self.setLayout(row(self.box))
+
+    def show_value(self, value: str) -> None:
+        self.box.setCurrentText(value)
+
+
+class _Text(Editor):
+    def __init__(self, spec: ParameterSpec) -> None:
+        super().__init__(spec)
+        self.box = QLineEdit()
+        self._describe(self.box)
+        self.box.editingFinished.connect(lambda: self.edited.emit(self.box.text(), False))
+        self.setLayout(row(self.box))
+
+    def show_value(self, value: str) -> None:
+        self.box.setText(value)
+
+
+class _Number(Editor):
+    def __init__(self, spec: ParameterSpec) -> None:
+        super().__init__(spec)
+        self.box = self._number_box(unit=spec.unit)
+        for name, value in spec.named.items():
+            if value == self.box.minimum():
+                self.box.setSpecialValueText(name)
+        self.box.valueChanged.connect(lambda value: self.edited.emit(spec.kind(value), False))
+        self.setLayout(row(self.box))
+
+    def show_value(self, value: float) -> None:
+        self.box.show_value(value)
+
+
+class _Band(Editor):
+    def __init__(self, spec: ParameterSpec) -> None:
+        super().__init__(spec)
+        self.names = choice_box(spec.title)
+        self.names.addItems([*spec.named, _FREE])
+        self._describe(self.names)
+        self.names.textActivated.connect(self._choose)
+        self.low, self.high = self._number_box("from"), self._number_box("to")
+        self._shown = spec.default
+        for box in (self.low, self.high):
+            box.valueChanged.connect(self._edges_changed)
+        edges = row((self.low, 1), label("to"), (self.high, 1), label(spec.unit), spacing=4)
+        self.setLayout(column(self.names, edges, spacing=4))
+        self.names.setVisible(bool(spec.named))
+
+    def show_value(self, value: Sequence[float]) -> None:
+        self._shown = value
+        self.low.show_value(value[0])
+        self.high.show_value(value[1])
+        name = self.spec.format(value)
+        self.names.setCurrentText(name if name in self.spec.named else _FREE)
+
+    def _choose(self, name: str) -> None:
+        if name in self.spec.named:
+            self.edited.emit(self.spec.named[name], False)
+
+    def _edges_changed(self) -> None:
+        if self.low.value() < self.high.value():
+            self.edited.emit((self.low.value(), self.high.value()), False)
+        else:
+            self.show_value(self._shown)
+
+
+class Slider(Editor):
+    """A slider for a number with limits; it is logarithmic where they span a factor of 20."""
+
+    def __init__(self, spec: ParameterSpec) -> None:
+        super().__init__(spec)
+        assert spec.limits is not None
+        self._low, self._high = spec.limits
+        self._logarithmic = self._low > 0 and self._high >= 20 * self._low
+        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_SLIDER_STEPS)
+        self._describe(self.slider, "slider")
+        self._reading = label()
+        self._reading.setMinimumWidth(90)
+        self.slider.valueChanged.connect(self._moved)
+        self.slider.sliderReleased.connect(self._moved)
+        self.setLayout(row(label(spec.title, "muted"), (self.slider, 1), self._reading))
+
+    def show_value(self, value: float) -> None:
+        self._reading.setText(f"{value:g} {self.spec.unit}")
+        if not self.slider.isSliderDown() and value != self._value():
+            scale = math.log if self._logarithmic else float
+            share = (scale(value) - scale(self._low)) / (scale(self._high) - scale(self._low))
+            self.slider.blockSignals(True)
+            self.slider.setValue(round(share * _SLIDER_STEPS))
+            self.slider.blockSignals(False)
+
+    def _value(self) -> float:
+        share = self.slider.value() / _SLIDER_STEPS
+        if self._logarithmic:
+            value = self._low * (self._high / self._low) ** share
+        else:
+            value = self._low + share * (self._high - self._low)
+        value = round(value) if self.spec.kind is int else float(f"{value:.3g}")
+        return min(max(value, self._low), self._high)
+
+    def _moved(self) -> None:
+        self.edited.emit(self._value(), self.slider.isSliderDown())
+
+
+def _editor_for(spec: ParameterSpec) -> Editor:
+    editors = {bool: _Flag, tuple: _Band, str: _Choice if spec.choices else _Text}
+    return editors.get(spec.kind, _Number)(spec)
+
+
+class ParameterForm(QWidget):
+    """A row for each parameter. `edited` gives its name, its value, and whether a drag goes on."""
+
+    edited = Signal(str, object, bool)
+
+    def __init__(self, specs: Sequence[ParameterSpec]) -> None:
+        super().__init__()
+        self.editors = {spec.name: _editor_for(spec) for spec in specs}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(5)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
+        for name, editor in self.editors.items():
+            title = label(editor.spec.title, "muted", wrap=True)
+            describe(title, editor.spec.title, editor.spec.help)
+            line = grid.rowCount()
+            if editor.spec.kind is tuple:
+                grid.addWidget(title, line, 0, 1, 2)
+                grid.addWidget(editor, line + 1, 0, 1, 2)
+            else:
+                grid.addWidget(title, line, 0)
+                grid.addWidget(editor, line, 1)
+            editor.show_value(editor.spec.default)
+            editor.edited.connect(functools.partial(self.edited.emit, name))
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        """Show these values, and defaults for the rest, without signalling."""
+        for name, editor in self.editors.items():
+            editor.show_value(values.get(name, editor.spec.default))
