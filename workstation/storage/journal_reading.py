@@ -1,0 +1,203 @@
+"""Reads a journal back as a recording, whose samples stay in the file."""
+
+import json
+from array import array
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workstation.model import (
+    Channel,
+    Estimate,
+    Finding,
+    FloatArray,
+    Gap,
+    InputError,
+    Marker,
+    Polarity,
+    RateResult,
+    RateSettings,
+    Recording,
+    Role,
+    Timing,
+)
+
+from . import hdf5
+from .journal_file import journal_path, records
+from .layout import FORMAT_VERSION
+
+
+@dataclass
+class _Stream:
+    """One sensor's channels, and where in the file each block of its rows is."""
+
+    described: list[dict[str, Any]]
+    rate_hz: float = 0.0
+    firsts: array = field(default_factory=lambda: array("q"))
+    counts: array = field(default_factory=lambda: array("q"))
+    places: array = field(default_factory=lambda: array("q"))
+    anchors: array = field(default_factory=lambda: array("d"))
+    gaps: list[Gap] = field(default_factory=list)
+    provisional: Any = ((), ())
+
+    @property
+    def length(self) -> int:
+        return self.firsts[-1] + self.counts[-1] if self.firsts else 0
+
+    def add(self, fields: dict[str, Any], place: int, size_bytes: int) -> None:
+        if count := size_bytes // (8 * len(self.described)):
+            self.firsts.append(fields["first"])
+            self.counts.append(count)
+            self.places.append(place)
+        anchors, gaps = fields["final"]
+        for anchor in anchors:
+            self.anchors.extend(anchor)
+        self.gaps += [Gap(*row) for row in gaps]
+        self.rate_hz, self.provisional = float(fields["rate_hz"]), fields["provisional"]
+
+    def channels(self, session: Path) -> list[Channel]:
+        if not self.length:
+            return []
+        last_anchors, last_gaps = self.provisional
+        indices, times_s = np.append(self.anchors, last_anchors).reshape(-1, 2).T
+        if indices[0] > 0:  # the first anchor was in a damaged record
+            indices, times_s = np.append(0, indices), np.append(0.0, times_s)
+        timing = Timing(indices.astype(np.int64), times_s.copy())
+        gaps = (*self.gaps, *(Gap(*row) for row in last_gaps))
+        return [
+            Channel(
+                rate_hz=self.rate_hz,
+                samples=_JournalSamples(session, self, column),
+                timing=timing,
+                gaps=gaps,
+                **described
+                | {
+                    "role": Role(described["role"]),
+                    "polarity": Polarity(described["polarity"]),
+                    "full_scale": described["full_scale"] and tuple(described["full_scale"]),
+                },
+            )
+            for column, described in enumerate(self.described)
+        ]
+
+
+@dataclass(frozen=True)
+class _JournalSamples:
+    """One column of a stream. Rows that were in a damaged record are NaN."""
+
+    session: Path
+    stream: _Stream
+    column: int
+
+    def __len__(self) -> int:
+        return self.stream.length
+
+    def __getitem__(self, index: slice, /) -> FloatArray:
+        first, stop, step = index.indices(len(self))
+        try:
+            return self._read(first, max(stop, first))[::step]
+        except FileNotFoundError:
+            from .session import open_session  # the recording has been finished meanwhile
+
+            name = self.stream.described[self.column]["name"]
+            return open_session(self.session).channel(name).samples[first:stop:step]
+
+    def _read(self, first: int, stop: int) -> FloatArray:
+        stream, width = self.stream, len(self.stream.described)
+        values = np.full(stop - first, np.nan)
+        blocks = range(
+            max(bisect_right(stream.firsts, first) - 1, 0), bisect_left(stream.firsts, stop)
+        )
+        with journal_path(self.session).open("rb") as file:
+            for block in blocks:
+                start = stream.firsts[block]
+                low, high = max(start, first), min(start + stream.counts[block], stop)
+                if low < high:
+                    file.seek(stream.places[block] + (low - start) * width * 8)
+                    rows = np.frombuffer(file.read((high - low) * width * 8), "<f8")
+                    values[low - first : high - first] = rows[self.column :: width]
+        return values
+
+
+class JournalContents:
+    """All that is sound in a session's journal. `ended` says that the recording was stopped."""
+
+    def __init__(self, session: Path) -> None:
+        self.session_id = ""
+        self.ended = False
+        self._details = Recording(session.stem, ())
+        self._streams: dict[int, _Stream] = {}
+        self._results: dict[int, tuple[RateSettings, list[Estimate]]] = {}
+        path = journal_path(session)
+        with path.open("rb") as file:
+            try:
+                for place, payload in records(file):
+                    end = payload.index(b"\n") + 1
+                    entry, fields = json.loads(payload[:end])
+                    if entry == "samples" and fields["stream"] in self._streams:
+                        self._streams[fields["stream"]].add(fields, place + end, len(payload) - end)
+                    else:
+                        self._apply(entry, fields)
+                self.recording = self._assembled(session.resolve())
+            except hdf5.DAMAGE as error:
+                raise hdf5.damaged(path) from error
+
+    def _apply(self, entry: str, fields: dict[str, Any]) -> None:
+        match entry:
+            case "begin" if fields["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{self._details.name} was recorded by a newer program; update Breath "
+                    "Workstation to recover it."
+                )
+            case "begin":
+                self.session_id = fields["session_id"]
+            case "end":
+                self.ended = True
+            case "stream":
+                self._streams[fields["stream"]] = _Stream(fields["channels"])
+            case "result":
+                settings = RateSettings(**fields["settings"])
+                settings = replace(settings, channels=tuple(settings.channels))
+                self._results[fields["stream"]] = (settings, [])
+            case "estimate" if fields["stream"] in self._results:
+                self._results[fields["stream"]][1].append(Estimate(*fields["row"]))
+            case _:
+                self._details = _annotated(self._details, entry, fields)
+
+    def _assembled(self, session: Path) -> Recording:
+        streams = [stream for _, stream in sorted(self._streams.items())]
+        results = [self._results[number] for number in sorted(self._results)]
+        return replace(
+            self._details,
+            channels=tuple(channel for stream in streams for channel in stream.channels(session)),
+            results=tuple(
+                RateResult(settings, tuple(found)) for settings, found in results if found
+            ),
+        )
+
+
+def _annotated(details: Recording, entry: str, fields: dict[str, Any]) -> Recording:
+    match entry:
+        case "texts":
+            return replace(details, **fields)
+        case "start":
+            return replace(details, started_at=datetime.fromisoformat(fields["started_at"]))
+        case "marker":
+            return replace(details, markers=(*details.markers, Marker(*fields["row"])))
+        case "remark":
+            return replace(details, remarks=(*details.remarks, fields["remark"]))
+        case "finding":
+            return replace(details, findings=(*details.findings, Finding(**fields)))
+    return details
+
+
+def journal_session_id(session: Path) -> str:
+    """Return the id of the session that the journal beside `session` belongs to, if it says."""
+    with journal_path(session).open("rb") as file:
+        for _, payload in records(file):
+            return json.loads(payload.partition(b"\n")[0])[1].get("session_id", "")
+    return ""

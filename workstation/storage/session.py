@@ -1,0 +1,167 @@
+"""Opens, writes and updates sessions. A session's file is only ever replaced whole."""
+
+import logging
+import os
+import threading
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from workstation.model import InputError, Progress, Recording, ignore_progress
+
+from . import hdf5, layout
+from .channels import write_channels
+from .journal_file import journal_path, try_lock
+from .journal_reading import JournalContents, journal_session_id
+from .tables import read_text
+
+_RECOVERED = "The recording was interrupted, and was recovered; its last second may be missing."
+_STILL_RECORDING = "It is still being recorded; this is what there is so far."
+
+_log = logging.getLogger(__name__)
+_editing = threading.RLock()
+
+
+def is_session(path: Path) -> bool:
+    """Say whether `path` is for `open_session`, which refuses HDF5 files that are not ours."""
+    try:
+        if journal_path(path).is_file():
+            return True
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(len(hdf5.SIGNATURE)) == hdf5.SIGNATURE
+    except OSError:
+        return False
+
+
+def open_session(path: Path) -> Recording:
+    """Return the session with its samples left on disk, after recovering it if it was cut off."""
+    if (unfinished := _recover(path)) is not None:
+        return unfinished
+    with hdf5.reading(path) as file:
+        layout.check_header(file, path)
+        if not layout.is_finished(file):
+            raise InputError(
+                f"{path.name} is an unfinished recording whose samples are in "
+                f"{journal_path(path).name}; put that file beside it."
+            )
+        return layout.read_contents(file, path)
+
+
+def write_session(path: Path, recording: Recording, progress: Progress = ignore_progress) -> None:
+    """Write a new session; raise InputError if `path` is taken."""
+    if os.path.lexists(path) or os.path.lexists(journal_path(path)):
+        raise hdf5.unwritable(path, FileExistsError())
+    _write(path, recording, uuid.uuid4().hex, progress, replace=False)
+
+
+def update_session(path: Path, recording: Recording) -> None:
+    """Save all of `recording` but its channels into the session that it was opened from."""
+
+    def checked(stored: Recording) -> Recording:
+        lengths = {len(channel.samples) for channel in stored.channels}
+        if any(len(channel.samples) not in lengths for channel in recording.channels):
+            raise InputError(f"{path.name} holds other samples by now; open it again.")
+        return recording
+
+    edit_session(path, checked)
+
+
+def edit_session(path: Path, change: Callable[[Recording], Recording]) -> None:
+    """Save what `change` makes of the session as it is now, leaving its channels as they are."""
+    with _editing:
+        if _recover(path) is not None:
+            raise InputError(
+                f"{path.name} is not finished; stop the recording, or make room on its disk, first."
+            )
+        changed = change(open_session(path))
+        if not os.access(path, os.W_OK):
+            raise InputError(f"{path.name} is read-only; export a copy, and work on that.")
+        with hdf5.writing(path.resolve(), replace=True) as (file, _):
+            layout.write_annotations(file, changed)
+            with hdf5.reading(path) as old:
+                layout.write_header(file, read_text(old, "session_id"))
+                old.copy("channels", file)
+
+
+def finish_session(path: Path) -> None:
+    """Write the session from its journal, whose lock the caller holds."""
+    contents = JournalContents(path)
+    _write(path, contents.recording, contents.session_id, ignore_progress, replace=True)
+
+
+def _write(
+    path: Path, recording: Recording, session_id: str, progress: Progress, *, replace: bool
+) -> None:
+    with hdf5.writing(path, replace=replace) as (file, raise_failure):
+
+        def checked_progress(share: float) -> None:
+            raise_failure()
+            progress(share)
+
+        layout.write_header(file, session_id)
+        layout.write_annotations(file, recording)
+        write_channels(file, recording.channels, checked_progress)
+
+
+def _recover(path: Path) -> Recording | None:
+    """Finish a session that has a journal. If it must stay unfinished, return what it holds."""
+    journal = journal_path(path)
+    try:
+        with journal.open("rb") as file:
+            abandoned = try_lock(file)
+            state = _state_of(path, journal_session_id(path))
+            if state == "unfinished" and (kept := _finish_or_read(path, abandoned)) is not None:
+                return kept
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        if not os.path.lexists(journal):
+            return None
+        raise InputError(f"Cannot read {journal} ({hdf5.cause_of(error)}); check it.") from error
+    if abandoned and state != "other":
+        with suppress(OSError):
+            journal.unlink()
+    return None
+
+
+def _state_of(path: Path, session_id: str) -> str:
+    """Say whether `path` is that session "finished" or "unfinished", or some "other" file."""
+    if not path.exists() or path.stat().st_size == 0:
+        return "unfinished"
+    try:
+        with hdf5.reading(path) as file:
+            layout.check_header(file, path)
+            if session_id and read_text(file, "session_id") != session_id:
+                return "other"
+            if not layout.is_finished(file):
+                return "unfinished"
+            return "finished" if session_id else "other"
+    except InputError as error:
+        # An unreadable file is never replaced, but it must not keep the journal's samples hidden.
+        raise InputError(
+            f"{path.name} cannot be read, but its journal is beside it; move {path.name} away, "
+            "and open the same name again to recover the recording."
+        ) from error
+
+
+def _finish_or_read(path: Path, abandoned: bool) -> Recording | None:
+    contents = JournalContents(path)
+    recording = contents.recording
+    if not abandoned:
+        return replace(recording, remarks=(*recording.remarks, _STILL_RECORDING))
+    if not contents.ended:
+        recording = replace(recording, remarks=(*recording.remarks, _RECOVERED))
+    if not recording.channels:
+        raise InputError(f"{path.name} was cut off before its first sample; record it again.")
+    try:
+        hdf5.remove_parts(path)
+        _write(path, recording, contents.session_id, ignore_progress, replace=True)
+    except InputError as error:
+        _log.warning("Reading %s from its journal: %s", path, error)
+        remark = f"It was read from {journal_path(path).name}, so keep that file. {error}"
+        return replace(recording, remarks=(*recording.remarks, remark))
+    return None
