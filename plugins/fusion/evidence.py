@@ -1,0 +1,135 @@
+"""What one frame says about each candidate rate: the network's input."""
+
+import numpy as np
+from scipy import fft
+
+from workstation.dsp.beats import LOOKAHEAD_S
+from workstation.dsp.pulse_wave import PulseWave
+from workstation.sdk import FloatArray
+
+from .modulations import AMPLITUDE, BASELINE, INTERVAL, NAMES, SHAPE, Modulations
+
+RATES_BPM = np.arange(3.0, 63.0)
+MAX_FRAME_S = 32.0
+
+_PAIRS = ((INTERVAL, AMPLITUDE), (INTERVAL, BASELINE), (AMPLITUDE, BASELINE), (SHAPE, AMPLITUDE))
+FEATURE_COUNT = 5 * len(NAMES) + 2 * len(_PAIRS) + 12
+
+# A variation smaller than this share of a beat is lost in the rounding of beat times and heights.
+_FLOOR = 2e-4
+
+
+def spectra_of(modulations: Modulations, frame_s: float) -> tuple[FloatArray, FloatArray]:
+    """Return the real and imaginary amplitudes, as (frame, part, modulation, rate).
+
+    The parts are the whole frame and its two halves. The transform is taken at the beats' own
+    times: interpolating between beats would damp fast breathing.
+    """
+    position = np.clip(modulations.times_s / (frame_s - LOOKAHEAD_S), 0, 1)
+    tapers = np.stack(
+        [
+            _taper(position, 0, 1, 0.2),
+            _taper(position, 0, 0.55, 0.2),
+            _taper(position, 0.45, 1, 0.2),
+        ],
+        axis=1,
+    )
+    tapers *= modulations.weights_s[:, None]
+    tapers /= tapers.sum(axis=-1, keepdims=True) + 1e-9
+    series = modulations.series.transpose(1, 0, 2)[:, None]
+    tapers = tapers[:, :, None]
+    tapered = tapers * (series - np.sum(tapers * series, axis=-1, keepdims=True))
+    tapered = tapered.reshape(len(tapered), -1, tapered.shape[-1]).astype(np.float32)
+    angles = (2 * np.pi / 60 * modulations.times_s).astype(np.float32)[..., None]
+    angles = angles * RATES_BPM.astype(np.float32)
+    shape = (len(tapered), 3, len(NAMES), len(RATES_BPM))
+    return (tapered @ np.cos(angles)).reshape(shape), (tapered @ np.sin(angles)).reshape(shape)
+
+
+def evidence_of(
+    modulations: Modulations, wave: PulseWave, starts_s: FloatArray, frame_s: float
+) -> FloatArray:
+    """Return the features as (frame, rate, feature), each of about unit size."""
+    real, imaginary = spectra_of(modulations, frame_s)
+    ratio = (RATES_BPM / modulations.pulse_bpm[:, None]).astype(np.float32)
+    # Beats sample the breathing, so above half the pulse rate a spectrum only mirrors itself.
+    unmirrored = np.clip((0.53 - ratio) / 0.06, 1e-3, 1)
+    unmirrored = (unmirrored / unmirrored.sum(axis=1, keepdims=True))[:, None, :, None]
+    power = real**2 + imaginary**2 + np.float32(_FLOOR**2 / 10)
+    # The spectrum of the steps from beat to beat, in which drift no longer towers over the rest.
+    tilt = (np.sin(np.pi * np.minimum(ratio, 0.9)) ** 2 + np.float32(0.01))[:, None, None]
+    tilted = power * tilt
+    tilted_mean = tilted @ unmirrored
+    plain = power[:, 0] / (power[:, 0] @ unmirrored[:, 0])
+    tilted /= tilted_mean
+    scale = np.sqrt(tilted[:, 0] / power[:, 0])
+    first, second = np.transpose(_PAIRS)
+    x, y = real[:, 0] * scale, imaginary[:, 0] * scale
+    damping = 1 / np.sqrt(1 + np.sqrt(tilted[:, 0, first] * tilted[:, 0, second]))
+    per_frame = np.column_stack(
+        [
+            np.log(tilted_mean[:, 0, :, 0]) / 4 + 3,
+            np.log(modulations.pulse_bpm / 85) * 2,
+            np.log(1.003 - modulations.likeness) / 2 + 2,
+            3 * modulations.doubt,
+            np.full(len(starts_s), 2 * (1 - frame_s / MAX_FRAME_S)),
+        ]
+    )
+    per_rate = [
+        np.broadcast_to(np.log(RATES_BPM / 18), ratio.shape),
+        4 * np.minimum(ratio, 1) - 1.5,
+        np.clip((ratio - 0.5) * 20, -1, 1),
+        np.exp(-(((ratio - 0.5) * 40) ** 2)),
+    ]
+    blocks = [
+        np.sqrt(plain) - 0.7,
+        np.log(tilted[:, 0] + 0.1) * 0.8 + 0.3,
+        np.sqrt(tilted[:, 1]) - 0.8,
+        np.sqrt(tilted[:, 2]) - 0.8,
+        (x[:, first] * x[:, second] + y[:, first] * y[:, second]) * damping,
+        (x[:, first] * y[:, second] - y[:, first] * x[:, second]) * damping,
+        _wave_evidence(wave, modulations, starts_s, frame_s),
+        np.stack(per_rate, axis=1),
+        np.broadcast_to(per_frame[..., None], (*per_frame.shape, len(RATES_BPM))),
+    ]
+    return np.concatenate(blocks, axis=1, dtype=np.float32).transpose(0, 2, 1)
+
+
+def _wave_evidence(
+    wave: PulseWave, modulations: Modulations, starts_s: FloatArray, frame_s: float
+) -> FloatArray:
+    """Read the wave's own spectrum at each rate, and that far either side of the pulse rate.
+
+    It needs no beats, and it alone can tell a rate from its mirror image about half the pulse.
+    """
+    step = int(wave.rate_hz // 13)
+    rate_hz = wave.rate_hz / step
+    count = int((frame_s - 0.5) * rate_hz)
+    slopes = wave.slope.take(
+        wave.index_at(starts_s)[:, None] + step * np.arange(count), mode="clip"
+    )
+    taper = _taper((np.arange(count) + 0.5) / count, 0, 1, 0.3)
+    taper /= taper.sum()
+    slopes = (slopes - (slopes @ taper)[:, None]) / modulations.height[:, None]
+    size = fft.next_fast_len(round(70 * rate_hz), real=True)
+    spectrum = np.abs(fft.rfft((slopes * taper).astype(np.float32), size))
+    pulse_bpm = modulations.pulse_bpm[:, None]
+    wanted_bpm = np.stack(
+        np.broadcast_arrays(RATES_BPM, np.abs(pulse_bpm - RATES_BPM), pulse_bpm + RATES_BPM), axis=1
+    )
+    bins = np.minimum(wanted_bpm / 60 * size / rate_hz, size // 2 - 1)
+    below = bins.astype(int)
+    share = (bins - below).astype(np.float32)
+    below += spectrum.shape[1] * np.arange(len(spectrum))[:, None, None]
+    found = spectrum.take(below) * (1 - share) + spectrum.take(below + 1) * share + _FLOOR
+    logs = np.log(found)
+    own = logs[:, :1]
+    return np.concatenate(
+        [logs - logs.mean(axis=-1, keepdims=True), 0.5 * (own - logs[:, 1:2]) + 0.5], axis=1
+    )
+
+
+def _taper(position: FloatArray, start: float, end: float, edge: float) -> FloatArray:
+    """A flat top from `start` to `end`, with smooth edges that take `edge` of its length each."""
+    rise = np.clip(np.minimum(position - start, end - position) / (edge * (end - start)), 0, 1)
+    return rise * rise * (3 - 2 * rise)
