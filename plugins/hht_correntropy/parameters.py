@@ -1,0 +1,100 @@
+"""What the user can set. The names under `named` make the paper's own choices selectable."""
+
+from dataclasses import dataclass
+
+from workstation.dsp.modes import DECOMPOSITIONS
+from workstation.sdk import Band, parameter
+
+_BANDS_HZ = {"adult": (0.2, 0.33), "wide": (0.08, 0.7), "child": (0.25, 0.85)}
+
+
+@dataclass(frozen=True)
+class HhtParameters:
+    band: Band = parameter(
+        _BANDS_HZ["adult"],
+        "Where breathing is looked for. The paper's, for an adult at rest, is 12–20/min; "
+        "wide is 5–42/min and child 15–51/min.",
+        label="Breathing band",
+        unit="Hz",
+        limits=(0.05, 1.2),
+        named=_BANDS_HZ,
+    )
+    control_mode: int = parameter(
+        0,
+        "The number of the mode to use; auto takes the one with the largest area in the band.",
+        limits=(0, 10),
+        named={"auto": 0},
+        manual=True,
+    )
+    kernel_factor: float = parameter(
+        1.0,
+        "Multiplies Silverman's kernel width. A narrow kernel raises a false peak at twice the "
+        "rate; a wide one gives the ordinary spectrum.",
+        label="Kernel width",
+        unit="× Silverman",
+        limits=(0.1, 20.0),
+    )
+    decomposition: str = parameter(
+        "emd",
+        "The two ensemble decompositions mix modes less, and take some 50 times as long.",
+        choices=DECOMPOSITIONS,
+    )
+    weighting: str = parameter(
+        "amplitude",
+        "Whether instantaneous frequencies count by their amplitude, or all alike as in the paper.",
+        choices=("amplitude", "none"),
+    )
+    cutoff_hz: float = parameter(
+        0.0,
+        "The low-pass filter that removes the pulse; auto sets it half as high again as the "
+        "band's strongest rhythm, and below the pulse. The paper's is 0.5 Hz or more.",
+        label="Low-pass",
+        unit="Hz",
+        limits=(0.0, 2.0),
+        named={"auto": 0.0},
+    )
+    lag_share: float = parameter(
+        0.5,
+        "The longest lag, as a share of the interval. The paper's is shorter than one breath.",
+        label="Longest lag",
+        limits=(0.05, 0.9),
+        named={"paper": 0.1},
+    )
+    interval_s: float = parameter(
+        60.0,
+        "A longer window's correntropy is the mean over half-overlapping intervals of this length.",
+        label="Interval",
+        unit="s",
+        limits=(15.0, 120.0),
+        named={"paper": 30.0},
+    )
+    min_share: float = parameter(
+        0.33,
+        "The share of the slow wave's power that must lie at the rate for it to be shown.",
+        label="Least share",
+        limits=(0.0, 1.0),
+    )
+    bins: int = parameter(
+        16, "Bins of equal probability in each density.", label="Density bins", limits=(4, 60)
+    )
+    max_modes: int = parameter(6, "The most modes to extract.", label="Most modes", limits=(1, 10))
+    max_sifts: int = parameter(
+        30, "The most sifts for one mode.", label="Most sifts", limits=(1, 1000)
+    )
+    mirror_s: float = parameter(
+        5.0,
+        "How much is mirrored at each end, and trimmed after the decomposition.",
+        label="Mirrored ends",
+        unit="s",
+        limits=(0.0, 15.0),
+    )
+    trials: int = parameter(
+        30, "Noisy copies in an ensemble decomposition.", label="Ensemble size", limits=(2, 500)
+    )
+    noise: float = parameter(
+        0.2,
+        "The noise that an ensemble adds, as a share of the wave's standard deviation.",
+        label="Ensemble noise",
+        limits=(0.005, 1.0),
+    )
+    seed: int = parameter(0, "Seeds the ensemble's noise.", limits=(0, 1_000_000))

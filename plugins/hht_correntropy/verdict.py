@@ -1,0 +1,51 @@
+"""Whether the correntropy peak may be shown.
+
+A narrow band finds a peak in any wave, and so makes every patient look normal. The peak is
+therefore held against everything slower than the pulse, inside the band or not.
+"""
+
+import numpy as np
+
+from workstation.dsp.spectra import peak_hz
+from workstation.sdk import Band, FloatArray, Reason
+
+from .slow_wave import SlowWave
+
+_EDGE_HZ = 0.0025
+_PEAK_HALF_WIDTH_HZ = 0.035
+_SAME_PEAK_HZ = 0.01
+# Times the peak's power: a rival outside the band casts doubt, and then becomes the best guess.
+_DOUBTING_RIVAL = 1.5
+_WINNING_RIVAL = 8.0
+
+
+def judge(
+    wave: SlowWave,
+    frequencies_hz: FloatArray,
+    density: FloatArray,
+    band_hz: Band,
+    min_share: float,
+) -> tuple[float, str]:
+    """Return the best guess in Hz, and the reason for withholding it, or ""."""
+    low_hz, high_hz = band_hz
+    rate_hz = peak_hz(frequencies_hz, density, band_hz)
+    out_of_band = f"{Reason.OUT_OF_BAND}: {60 * low_hz:.0f}–{60 * high_hz:.0f}/min"
+    slow_hz, evidence = wave.frequencies_hz, wave.evidence
+    near = np.abs(slow_hz - rate_hz) < _PEAK_HALF_WIDTH_HZ
+    if not evidence[near].any():
+        return rate_hz, Reason.NO_BREATHING
+    outside = ~near & ((slow_hz < low_hz) | (slow_hz > high_hz))
+    rivalry = np.where(outside, evidence, 0) / evidence[near].max()
+    if rivalry.max() > _WINNING_RIVAL:
+        return float(slow_hz[rivalry.argmax()]), out_of_band
+    # Slow, deep breaths put their second harmonic in the band.
+    at_half = outside & (np.abs(slow_hz - rate_hz / 2) < _SAME_PEAK_HZ)
+    is_harmonic = wave.power[at_half].max(initial=0) > _DOUBTING_RIVAL * wave.power[near].max()
+    on_edge = not low_hz + _EDGE_HZ < rate_hz < high_hz - _EDGE_HZ
+    free_hz = peak_hz(frequencies_hz, density, (slow_hz[0], slow_hz[-1]))
+    peaks_elsewhere = abs(free_hz - rate_hz) > _SAME_PEAK_HZ
+    if rivalry.max() > _DOUBTING_RIVAL or is_harmonic or on_edge or peaks_elsewhere:
+        return rate_hz, out_of_band
+    if evidence[near].sum() < min_share * evidence.sum():
+        return rate_hz, Reason.NO_BREATHING
+    return rate_hz, ""
