@@ -20,21 +20,13 @@ from .input_options import input_options
 from .main import EXIT_SOME_FAILED, EXIT_UNUSABLE
 from .method_options import hop_option, method_option, set_option, window_option
 from .progress import ProgressLine
+from .spans import parse_span
 
 
 def _parse_exclusions(
     _context: click.Context, _option: click.Parameter, texts: Sequence[str]
 ) -> tuple[Gap, ...]:
-    gaps = []
-    for text in texts:
-        try:
-            start_s, end_s = map(float, text.split(":"))
-            if not 0 <= start_s < end_s < float("inf"):
-                raise ValueError
-        except ValueError:
-            raise click.BadParameter(f"write '{text}' as START:END, in rising seconds.") from None
-        gaps.append(Gap(start_s, end_s))
-    return tuple(gaps)
+    return tuple(Gap(*parse_span(text)) for text in texts)
 
 
 def _parse_overrides(
