@@ -17,9 +17,11 @@ from workstation.model import (
     Waves,
 )
 
+from .fit import Fit, FitCriterion, Trace, Verdict
 from .parameters import Band, parameter
 from .pulse import PulseMethod
 from .rate import RateMethod, Window
+from .regions import Region, RegionRanking, RegionScore
 
 __all__ = [
     "Band",
@@ -27,17 +29,24 @@ __all__ = [
     "Densities",
     "Estimate",
     "Events",
+    "Fit",
+    "FitCriterion",
     "FloatArray",
     "InputError",
     "Modes",
     "PulseMethod",
     "RateMethod",
     "Reason",
+    "Region",
+    "RegionRanking",
+    "RegionScore",
     "Role",
     "Signal",
     "Spectra",
     "Step",
     "TimeFrequency",
+    "Trace",
+    "Verdict",
     "Waves",
     "Window",
     "parameter",

@@ -1,0 +1,73 @@
+"""The interface of a fit criterion."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from workstation.model import Curve, Signal
+
+from .plugin import Plugin
+
+
+class Verdict(StrEnum):
+    """What the technician should do."""
+
+    GOOD = "good"
+    TIGHTEN = "tighten"
+    LOOSEN = "loosen"
+    HOLD_STILL = "hold still"
+    NO_CONTACT = "no skin contact"
+    CHECK_SENSOR = "check the sensor"
+    MEASURE_AGAIN = "measure again"
+    CONTACT_ONLY = "contact is good"
+
+
+@dataclass(frozen=True, eq=False)
+class Trace(Curve):
+    """A quantity over time in seconds, and the threshold that it is held against."""
+
+    threshold: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """How a sensor sits at one position.
+
+    `reasons` say why the verdict is not good, the weightiest first, each as "cause: explanation".
+    `warnings` leave the verdict alone. `ratio` is the criterion, which passes up to `limit`; like
+    every figure here it is None when it cannot be computed. The first trace drives the live gauge.
+    """
+
+    verdict: Verdict
+    reasons: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    ratio: float | None = None
+    limit: float | None = None
+    pulse_bpm: float | None = None
+    perfusion_percent: float | None = None
+    ratio_of_ratios: float | None = None
+    spo2_percent: float | None = None
+    spo2_calibrated: bool = False
+    traces: tuple[Trace, ...] = ()
+
+    @property
+    def acceptable(self) -> bool:
+        return self.verdict is Verdict.GOOD
+
+
+class FitCriterion(Plugin):
+    """Judges how well a sensor sits. `min_window_s` is the least that it can judge."""
+
+    kind = "fit criterion"
+
+    @abstractmethod
+    def assess(self, stretches: Iterable[tuple[Signal, ...]]) -> Fit:
+        """Judge one position from its gap-free stretches, which can be walked through once.
+
+        A stretch has a signal for each of `roles`, or just one if the sensor lacks a wavelength.
+        """
+
+    def review(self, fits: Sequence[Fit]) -> list[Fit]:
+        """Return the fits of positions from loose to tight, revised in the light of each other."""
+        return list(fits)
