@@ -25,6 +25,8 @@ class Scenario:
     # The infrared pulse's height as a share of its mean level, and red's relative to infrared's.
     perfusion: float = 0.02
     ratio_of_ratios: float = 0.55
+    # From 0, off the skin, to 1. Below 0.35 it is loose, and above 0.7 it squeezes the pulse.
+    strap_tension: float = 0.55
     # How far breathing tilts the accelerometer.
     chest_motion_g: float = 0.01
     movement_size: float = 4.0

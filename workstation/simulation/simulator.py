@@ -7,6 +7,7 @@ import numpy as np
 
 from workstation.model import (
     ACCEL_ROLES,
+    PULSE_ROLES,
     Channel,
     FloatArray,
     Gap,
@@ -36,6 +37,8 @@ class Simulator:
         self._drift = _Wander(self._person, 0.004, 0.04)
         self._pace = _Wander(self._person, 0.005, 0.05)
         self._shaking = [_Wander(self._person, 0.2, 3.5) for _ in ACCEL_ROLES]
+        strap = np.random.default_rng([scenario.seed, 2])
+        self._slipping = {role: _Wander(strap, 0.5, 3.0) for role in PULSE_ROLES}
         self._taken = 0
         self._breaths_done = 0.0
         self._beat_onsets_s = [-2.0, -1.0]
@@ -87,13 +90,23 @@ class Simulator:
             tilt_g = scenario.chest_motion_g * _BREATHING_AXIS[axis] * breathing
             jolts_g = 0.05 * scenario.movement_size * shaking[axis]
             return _GRAVITY_G[axis] + tilt_g + jolts_g + 0.3 * noise
-        wave = volume + noise
+        wave = self._through_strap(role, times_s, volume) + noise
         clipped = _inside(times_s, scenario.clippings)
         wave[clipped] = np.minimum(wave[clipped], 0.4)
         if role not in _MEAN_COUNTS:
             return wave
         depth = scenario.perfusion * (scenario.ratio_of_ratios if role is Role.RED else 1.0)
         return np.clip(np.round(_MEAN_COUNTS[role] * (1 - depth * wave)), *PHOTODIODE_FULL_SCALE)
+
+    def _through_strap(self, role: Role, times_s: FloatArray, volume: FloatArray) -> FloatArray:
+        """A loose strap lets each wavelength slip its own way; a tight one squeezes the pulse."""
+        tension = self.scenario.strap_tension
+        seen = volume * np.interp(tension, (0.02, 0.08, 0.7, 1.0), (0, 1, 1, 0.2))
+        slip = np.interp(tension, (0.02, 0.08, 0.3, 0.5), (0, 0.35, 0.18, 0))
+        if not slip or role not in self._slipping:
+            return seen
+        # Red reaches least deep, so it suffers most.
+        return seen + slip * (1.0 if role is Role.RED else 0.15) * self._slipping[role].at(times_s)
 
     def _pulses(self, times_s: FloatArray, breaths: FloatArray) -> FloatArray:
         scenario = self.scenario
