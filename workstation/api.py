@@ -7,19 +7,26 @@ from pathlib import Path
 from typing import Any
 
 from workstation.analysis import rates
+from workstation.analysis.fit import assess_fit, fit_criterion
+from workstation.analysis.regions import Comparison, compare, region_ranking, sites_in, with_regions
 from workstation.analysis.settings import rate_settings
 from workstation.formats import ReadOptions, read_recording
 from workstation.model import Channel, Estimate, Gap, InputError, RateResult, Recording, Role
+from workstation.sdk import Fit
 from workstation.simulation import example_recording
 
 __all__ = [
     "Channel",
+    "Comparison",
     "Estimate",
+    "Fit",
     "InputError",
     "RateResult",
     "Recording",
     "Role",
     "analyze",
+    "check_fit",
+    "compare_regions",
     "example_recording",
     "exclude",
     "explain",
@@ -79,3 +86,28 @@ def explain(
         recording, method, channel=channel, window_s=window_s, parameters=parameters
     )
     return rates.explain(recording, settings, start_s)
+
+
+def check_fit(
+    recording: Recording,
+    method: str | None = None,
+    *,
+    channel: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Fit:
+    """Judge how the strap sat, as `breath strap` does. `channel` picks one of several sensors."""
+    return assess_fit(recording, fit_criterion(method, parameters), channel)
+
+
+def compare_regions(
+    recordings: Sequence[Recording],
+    method: str | None = None,
+    *,
+    channel: str | None = None,
+    regions: Sequence[str] = (),
+    parameters: Mapping[str, Any] | None = None,
+) -> Comparison:
+    """Rank the recordings' pulse waves, as `breath regions` does. `regions` names each in turn."""
+    sites = sites_in(recordings, channel)
+    ranking = region_ranking(method, parameters)
+    return compare(with_regions(sites, regions) if regions else sites, ranking)

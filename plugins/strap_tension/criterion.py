@@ -1,0 +1,188 @@
+"""The paper's criterion, and the checks without which it passes what it should not."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workstation.sdk import Fit, FitCriterion, FloatArray, Reason, Role, Signal, Trace, Verdict
+
+from .parameters import StrapParameters
+from .windows import HOP_S, Windows, measure_windows
+
+# Shares of the windows. A brief jolt spoils every window that holds it, so some are forgiven.
+_MAX_CLIPPED_SHARE = 0.2
+_MAX_SPOILED_SHARE = 0.4
+_MIN_PULSE_SHARE = 0.2
+# With no pulse, a wave that is this deep and this alike in both wavelengths is movement.
+_MOVEMENT_DEPTH = 5e-4
+_MOVEMENT_PIR = 0.8
+_OPPOSED_PIR = -0.5
+# R is about 0.5 at normal saturation, and reaches 1 only near 85%.
+_SWAPPED_R = 1.15
+_MAX_TRACE_POINTS = 2000
+
+
+class StrapTension(FitCriterion):
+    name = "strap-tension"
+    version = "1"
+    summary = "Judges a strap by how well the red and infrared pulse waves agree."
+    roles = ((Role.RED,), (Role.IR,))
+    min_window_s = 15.0
+    Parameters = StrapParameters
+    parameters: StrapParameters
+
+    def assess(self, stretches: Iterable[tuple[Signal, ...]]) -> Fit:
+        settings = self.parameters
+        windows = measure_windows(stretches, settings.window_s)
+        if windows is None:
+            reason = f"{Reason.TOO_SHORT}: it takes {settings.window_s:g} s without a break"
+            return Fit(Verdict.MEASURE_AGAIN, (reason,), limit=settings.max_ratio)
+        objections = list(_contact_objections(windows))
+        has_both = not np.isnan(windows.pir).any()
+        ratio = criterion(windows.pir, settings) if has_both else None
+        if not has_both:
+            reason = "one wavelength: the criterion cannot be computed without red and infrared"
+            objections.append((Verdict.CONTACT_ONLY, reason))
+        elif ratio is None or ratio > settings.max_ratio or np.median(windows.pir) < _OPPOSED_PIR:
+            objections += self._disagreement(windows)
+        # The first verdict in this order is the one to act on.
+        objections.sort(key=lambda objection: _URGENCY.index(objection[0]))
+        fit = Fit(
+            objections[0][0] if objections else Verdict.GOOD,
+            tuple(reason for _, reason in objections),
+            ratio=ratio,
+            limit=settings.max_ratio,
+            traces=self._traces(windows) if has_both else (),
+        )
+        return self._with_pulse_figures(fit, windows)
+
+    def review(self, fits: Sequence[Fit]) -> list[Fit]:
+        """The criterion only improves with tension; a squeezed pulse shows in the perfusion."""
+        reviewed = []
+        fullest_percent = 0.0
+        for fit in fits:
+            share = (fit.perfusion_percent or 0.0) / fullest_percent if fullest_percent else 1.0
+            if fit.verdict in _MAY_BE_TIGHT and share < self.parameters.tight_perfusion:
+                reason = f"too tight: the pulse is {share:.0%} as strong as at a looser position"
+                fit = replace(fit, verdict=Verdict.LOOSEN, reasons=(reason, *fit.reasons))
+            elif fit.verdict in (Verdict.GOOD, Verdict.CONTACT_ONLY):
+                fullest_percent = max(fullest_percent, fit.perfusion_percent or 0.0)
+            reviewed.append(fit)
+        return reviewed
+
+    def _disagreement(self, windows: Windows) -> Iterator[tuple[Verdict, str]]:
+        threshold = self.parameters.pir_threshold
+        low = (
+            f"the correlation of red and infrared is below {threshold:g} in "
+            f"{np.mean(windows.pir < threshold):.0%} of the windows"
+        )
+        if np.median(windows.pir) < _OPPOSED_PIR:
+            cause = "red and infrared have a negative correlation, as if one were inverted"
+            yield Verdict.CHECK_SENSOR, f"opposed channels: {cause}"
+        elif (_median(windows.red_depth) == 0) != (_median(windows.ir_depth) == 0):
+            yield Verdict.CHECK_SENSOR, "dead channel: one of red and infrared is flat"
+        elif windows.share_with("") >= _MIN_PULSE_SHARE:
+            yield Verdict.TIGHTEN, f"loose strap: {low}"
+        else:
+            yield Verdict.TIGHTEN, f"low correlation: {low}"
+
+    def _traces(self, windows: Windows) -> tuple[Trace, ...]:
+        step = math.ceil(len(windows.ends_s) / _MAX_TRACE_POINTS)
+        ends_s = windows.ends_s[::step]
+        breaks = np.flatnonzero(np.diff(ends_s) > 1.5 * step * HOP_S) + 1
+        times_s = np.insert(ends_s, breaks, ends_s[breaks] - HOP_S)
+        return tuple(
+            Trace(label, times_s, np.insert(values[::step], breaks, np.nan), threshold)
+            for label, values, threshold in (
+                ("Pir", windows.pir, self.parameters.pir_threshold),
+                ("Pir1", windows.pir1, self.parameters.pir1_threshold),
+                ("Pir2", windows.pir2, self.parameters.pir2_threshold),
+            )
+        )
+
+    def _with_pulse_figures(self, fit: Fit, windows: Windows) -> Fit:
+        clean = windows.faults == ""
+        if clean.mean() < _MIN_PULSE_SHARE:
+            return fit
+        depth = _median(windows.ir_depth[clean])
+        ratio_of_ratios = _median(windows.red_depth[clean] / windows.ir_depth[clean]) or None
+        fit = replace(
+            fit,
+            pulse_bpm=_median(windows.pulse_bpm[clean]),
+            # From RMS to the height of a sine wave, which is how oximeters state it.
+            perfusion_percent=depth and 100 * 2 * math.sqrt(2) * depth,
+            ratio_of_ratios=ratio_of_ratios,
+        )
+        if ratio_of_ratios is None:
+            return fit
+        # Noise in red raises R too, so a swap is suspected only while the waves agree.
+        if ratio_of_ratios > _SWAPPED_R and np.median(windows.pir) >= self.parameters.pir_threshold:
+            warning = (
+                f"Red and infrared look swapped: R is {ratio_of_ratios:.2f}, where about 0.5 is "
+                "usual. The verdict holds either way."
+            )
+            return replace(fit, warnings=(warning,))
+        curve = self.parameters.spo2_curve
+        spo2_percent = np.polynomial.polynomial.polyval(ratio_of_ratios, curve)
+        return replace(
+            fit,
+            spo2_percent=float(np.clip(spo2_percent, 0, 100)),
+            spo2_calibrated=curve != StrapParameters().spo2_curve,
+        )
+
+
+_URGENCY = (
+    Verdict.CHECK_SENSOR,
+    Verdict.NO_CONTACT,
+    Verdict.HOLD_STILL,
+    Verdict.TIGHTEN,
+    Verdict.CONTACT_ONLY,
+)
+_MAY_BE_TIGHT = (Verdict.GOOD, Verdict.CONTACT_ONLY, Verdict.TIGHTEN, Verdict.NO_CONTACT)
+
+
+def criterion(pir: FloatArray, settings: StrapParameters) -> float | None:
+    """Return the sum of Pir below its threshold over the sum above; None if none is above."""
+    passing = pir >= settings.pir_threshold
+    if not passing.any():
+        return None
+    failing = pir[~passing]
+    below = failing.sum() if settings.printed_sum else settings.pir_threshold * len(failing)
+    return float(below / pir[passing].sum())
+
+
+def _contact_objections(windows: Windows) -> Iterator[tuple[Verdict, str]]:
+    clipped = windows.share_with(Reason.CLIPPING)
+    spoiled = windows.share_with(Reason.NO_PULSE, Reason.MOVEMENT)
+    if clipped > _MAX_CLIPPED_SHARE:
+        yield (
+            Verdict.CHECK_SENSOR,
+            f"{Reason.CLIPPING}: the sensor is saturated in {clipped:.0%} of the windows",
+        )
+    if spoiled <= _MAX_SPOILED_SHARE:
+        return
+    pulseless = np.isin(windows.faults, (Reason.NO_PULSE, Reason.MOVEMENT))
+    depth, pir = _median(windows.ir_depth[pulseless]), _median(np.abs(windows.pir[pulseless]))
+    has_pulse = windows.share_with("") >= _MIN_PULSE_SHARE
+    if pir is None:
+        alike = has_pulse or windows.share_with(Reason.MOVEMENT) > spoiled / 2
+    else:
+        alike = pir > _MOVEMENT_PIR
+    if alike and (depth is None or depth > _MOVEMENT_DEPTH):
+        cause = f"it hides the pulse in {spoiled:.0%} of the windows"
+        if not has_pulse:
+            cause = "the light changes strongly, and no pulse shows in it"
+        yield Verdict.HOLD_STILL, f"{Reason.MOVEMENT}: {cause}"
+    elif depth == 0:
+        cause = "the signal is flat, as when the sensor is off or saturated"
+        yield Verdict.NO_CONTACT, f"{Reason.NO_PULSE}: {cause}"
+    else:
+        cause = f"no skin contact in {spoiled:.0%} of the windows"
+        yield Verdict.NO_CONTACT, f"{Reason.NO_PULSE}: {cause}"
+
+
+def _median(values: FloatArray) -> float | None:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else None

@@ -1,0 +1,47 @@
+"""Whole channels as gap-free stretches, for plugins that judge a recording as one."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from workstation.model import Channel, Gap, Progress, Signal, ignore_progress
+
+from .windows import Span
+
+# Longer recordings are read in pieces, so that work on one can be cancelled and its memory freed.
+_PIECE_S = 1800.0
+_SHORTEST_S = 1.0
+
+
+def unbroken_stretches(
+    channels: Sequence[Channel],
+    excluded: tuple[Gap, ...] = (),
+    span_s: Span | None = None,
+    progress: Progress = ignore_progress,
+) -> Iterator[tuple[Signal, ...]]:
+    """Yield a signal for each channel, wherever all of them have samples within `span_s`."""
+    start_s, end_s = span_s or (0.0, min(channel.duration_s for channel in channels))
+    edges_s = np.linspace(start_s, end_s, int((end_s - start_s) // _PIECE_S) + 2)
+    for done, piece_s in enumerate(pairwise(edges_s.tolist())):
+        progress(done / (len(edges_s) - 1))
+        signals = [_read(channel, piece_s, excluded) for channel in channels]
+        holes = sorted(hole for signal in signals for hole in _holes(signal))
+        from_s = piece_s[0]
+        for hole_start_s, hole_end_s in [*holes, (piece_s[1], piece_s[1])]:
+            if hole_start_s - from_s >= _SHORTEST_S:
+                yield tuple(signal.between(from_s, hole_start_s) for signal in signals)
+            from_s = max(from_s, hole_end_s)
+
+
+def _read(channel: Channel, span_s: Span, excluded: tuple[Gap, ...]) -> Signal:
+    first, stop = map(channel.grid_index, span_s)
+    samples = channel.read(first, stop)
+    channel.blank(samples, first, excluded)
+    samples.flags.writeable = False
+    return Signal(samples, first, channel)
+
+
+def _holes(signal: Signal) -> list[list[float]]:
+    edges = np.flatnonzero(np.diff(np.isnan(signal.samples), prepend=False, append=False))
+    return ((signal.first_index + edges) / signal.rate_hz).reshape(-1, 2).tolist()
