@@ -35,10 +35,18 @@ __all__ = [
 
 
 def read(
-    path: str | PathLike[str], *, rate_hz: float | None = None, columns: Sequence[str] = ()
+    path: str | PathLike[str],
+    *,
+    rate_hz: float | None = None,
+    columns: Sequence[str] = (),
+    time_unit: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Recording:
     """Open a recording in any supported format; the options are those of `breath analyze`."""
-    return read_recording(Path(path), ReadOptions(rate_hz=rate_hz, columns=tuple(columns)))
+    options = ReadOptions(rate_hz, tuple(columns), time_unit, decimal, encoding, sheet)
+    return read_recording(Path(path), options)
 
 
 def exclude(recording: Recording, spans_s: Sequence[tuple[float, float]]) -> Recording:

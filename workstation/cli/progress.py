@@ -18,6 +18,12 @@ class ProgressLine:
             self._drawn_at_s = time.monotonic()
             click.echo(f"\r{self._label} {share:4.0%}", nl=False, err=True)
 
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_failure: object) -> None:
+        self.clear()
+
     def clear(self) -> None:
         if sys.stderr.isatty():
             click.echo("\r" + " " * (len(self._label) + 5) + "\r", nl=False, err=True)

@@ -1,6 +1,7 @@
-"""Reads and writes files; one format a module."""
+"""Reads and writes files; one format a module or package. See docs/files.md."""
 
+from .listing import recording_name, recordings_in
 from .options import ReadOptions
-from .reading import read_recording, recording_name, recordings_in
+from .reading import read_recording
 
 __all__ = ["ReadOptions", "read_recording", "recording_name", "recordings_in"]

@@ -1,11 +1,70 @@
 """What the user says about a file that does not say it itself."""
 
-from dataclasses import dataclass
+import io
+from dataclasses import dataclass, fields
+from typing import Any
+
+from workstation.model import InputError, Role
+
+from .limits import MAX_RATE_HZ, MIN_RATE_HZ
+
+TIME, SKIP = "time", "skip"
+COLUMN_ROLES = (TIME, *(role.value for role in Role), SKIP)
+SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`columns` gives each column a role by position: a `Role`, "time" or "skip"."""
+    """None leaves a matter to the file. The fields are also the keywords of `api.read`.
+
+    `columns` gives each column one of `COLUMN_ROLES`, by position. `time_unit` is a key of
+    `SECONDS_IN`, and `decimal` one of `DECIMAL_MARKS`.
+    """
 
     rate_hz: float | None = None
     columns: tuple[str, ...] = ()
+    time_unit: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
+            raise InputError(
+                f"The sample rate cannot be {self.rate_hz:g} Hz; give --fs from {MIN_RATE_HZ:g} "
+                f"to {MAX_RATE_HZ:g}."
+            )
+        for role in self.columns:
+            _check_choice(role, "column role", COLUMN_ROLES)
+        if self.columns.count(TIME) > 1:
+            raise InputError("Only one column can be the time; mark the others as skip.")
+        _check_choice(self.time_unit, "time unit", tuple(SECONDS_IN))
+        _check_choice(self.decimal, "decimal mark", tuple(DECIMAL_MARKS))
+        try:
+            io.TextIOWrapper(io.BytesIO(), self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"'{self.encoding}' is no text encoding; try utf-8, utf-16, cp1252 or gb18030."
+            ) from None
+
+    def as_keywords(self) -> dict[str, Any]:
+        """Return the keywords of `api.read` that differ from their defaults."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value}
+
+    def as_flags(self) -> list[str]:
+        """Return the same as command-line arguments, not yet quoted for a shell."""
+        flags = []
+        for name, value in self.as_keywords().items():
+            if name == "rate_hz":
+                flags += ["--fs", repr(float(value)).removesuffix(".0")]
+            else:
+                text = ",".join(value) if name == "columns" else value
+                flags += [f"--{name.replace('_', '-')}", text]
+        return flags
+
+
+def _check_choice(value: str | None, what: str, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"'{value}' is no {what}; choose from {', '.join(choices)}.")

@@ -1,0 +1,81 @@
+"""`breath export`: samples and results for other programs."""
+
+from pathlib import Path
+
+import click
+
+from workstation.formats import ReadOptions, read_recording
+from workstation.formats.exporting import (
+    export_rates,
+    export_samples,
+    only_channels,
+    with_result,
+    without_identity,
+)
+from workstation.model import Progress, Recording
+
+from .input_options import input_options
+from .progress import ProgressLine
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option(
+    "--output",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="OUT",
+    help="Where the samples go: a .csv, .edf, .bdf or .h5 file.",
+)
+@click.option(
+    "--rates",
+    "rates_path",
+    type=click.Path(path_type=Path),
+    metavar="CSV",
+    help="Also write the rates: a session's own, or else those of the default method.",
+)
+@click.option(
+    "--anonymous",
+    is_flag=True,
+    help="Leave out the name, subject code, date, device, notes and marker labels.",
+)
+@input_options
+def command(
+    file: Path,
+    output: Path,
+    rates_path: Path | None,
+    anonymous: bool,
+    read_options: ReadOptions,
+    channel: str | None,
+) -> None:
+    """Write the samples of FILE as CSV, EDF+, BDF+ or a session; with --channel, only that one.
+
+    EDF+, BDF+ and sessions also hold the gaps, the markers and the rates.
+    """
+    if rates_path and rates_path.absolute() == output.absolute():
+        raise click.UsageError("--rates and --output name the same file; give each its own.")
+    with ProgressLine("Reading") as progress:
+        recording = read_recording(file, read_options, progress)
+    for remark in recording.remarks:
+        click.echo(f"Note on {recording.name}: {remark}", err=True)
+    if channel:
+        recording = only_channels(recording, [channel])
+    if rates_path and not recording.results:
+        with ProgressLine("Analysing") as progress:
+            recording = _analysed(recording, channel, progress)
+    if anonymous:
+        recording = without_identity(recording)
+    with ProgressLine("Writing") as progress:
+        export_samples(output, recording, progress, inputs=[file])
+    click.echo(f"The samples are in {output}.")
+    if rates_path:
+        export_rates(rates_path, recording, inputs=[file, output])
+        click.echo(f"The rates are in {rates_path}.")
+
+
+def _analysed(recording: Recording, channel: str | None, progress: Progress) -> Recording:
+    from workstation.analysis.rates import analyze
+    from workstation.analysis.settings import rate_settings
+
+    settings = rate_settings(recording, channel=channel)
+    return with_result(recording, analyze(recording, settings, progress))

@@ -1,0 +1,1 @@
+"""EDF and BDF, with their plus forms. Both directions stream, which no library for them offers."""

@@ -1,0 +1,168 @@
+"""What the name of a column or channel says: its role, its unit and where on the body it is."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from workstation.model import ACCEL_ROLES, Polarity, Role
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_TIME_UNITS = {
+    "s": _words("s sec secs second seconds sek с сек 秒"),
+    "ms": _words("ms msec msecs millis milli millisec millisecond milliseconds мс 毫秒"),
+    "us": _words("us μs usec μsec micros microsecond microseconds мкс"),
+    "ns": _words("ns nsec nanos nanosecond nanoseconds"),
+    "min": _words("min mins minute minutes"),
+    "h": _words("hour hours"),
+    "d": _words("days"),
+}
+_TIME = _words(
+    "time times timestamp timestamps stamp ts timer elapsed epoch datetime date clock unix utc "
+    "unixtime uptime zeit zeitstempel temps tiempo tempo tijd tid czas время 时间 时间戳 時間 시간"
+)
+_PULSE = _words("ppg pleth plethysmogram plethysmograph photoplethysmogram bvp ledc фпг 脉搏波")
+_COLOURS = {
+    Role.IR: _words("ir infrared infra infrarot infrarouge infrarrojo ик 红外"),
+    Role.RED: _words("red rot rouge rojo красный 红光"),
+    Role.GREEN: _words("green grn grün vert verde зелёный 绿光"),
+}
+_RESPIRATION = _words(
+    "resp respiration respiratory breath breathing co capno airflow flow thor thorax abdo rip pzt "
+    "rsp atmung дыхание 呼吸"
+)
+_ACCELERATION = _words(
+    "a acc accel accl acceleration accelerometer force gforce beschleunigung accélération "
+    "aceleración ускорение 加速度"
+)
+_ACCELERATION_UNITS = _words("g mg m/s^2 m/s2 m/s/s ms-2 m/(s^2) m/sec^2")
+_NEUTRAL = _words("axis raw value val cal data")
+# Numbers about a wave, which may carry its name ("PPG quality", "Resp rate").
+_DERIVED = _words(
+    "rate bpm beats ibi hrv quality status valid flag flags peak peaks tag gain current ambient "
+    "amb confidence index idx id event events marker label trigger ann rr"
+)
+_UNRELATED = _words(
+    "spo sao sat saturation ecg ekg eeg emg eog eda gsr temp temperature battery batt counter "
+    "seq nseq sequence packet frame gyro gyr gyroscope gx gy gz mag magn magnetometer magnetic "
+    "mx my mz roll pitch yaw quat orientation perfusion pi abp art cvp pap pressure rtc rssi ii "
+    "iii avr avl avf mlii lux latitude longitude unnamed"
+)
+_COUNTERS = _words("n no nr num number count")
+_RAW_COUNTS = _words("adc ledc")
+_REGIONS = ("finger", "ear", "earlobe", "wrist", "forehead", "toe", "chest", "thigh", "ankle")
+_BRACKETED = re.compile(r"[(\[]\s*(.*?)\s*[)\]]\s*$")
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+
+
+@dataclass(frozen=True)
+class Label:
+    """`role` is None when the name does not tell. `time_unit` is a key of `SECONDS_IN`."""
+
+    role: Role | None = None
+    is_time: bool = False
+    unit: str = ""
+    time_unit: str | None = None
+    region: str = ""
+    polarity: Polarity = Polarity.UNKNOWN
+
+    @property
+    def is_known(self) -> bool:
+        return self.is_time or self.role is not None
+
+
+def read_label(name: str, unit: str = "") -> Label:
+    """Understand a name such as "Acceleration x (m/s^2)", "arduino_ts" or "PPG Finger"."""
+    name = unicodedata.normalize("NFKC", name).strip()
+    words = _split(name)
+    region = next((word for word in _REGIONS if word in words), "")
+    if bracketed := _BRACKETED.search(name):
+        if bracketed[1] in tuple(Role):  # our own exports state the role in this way
+            return Label(Role(bracketed[1]), unit=unit, region=region)
+        if not _split(bracketed[1]) & _PULSE.union(_REGIONS, *_COLOURS.values()):
+            unit, name = unit or bracketed[1], name[: bracketed.start()]
+    stem = _split(name)
+    time_unit = time_unit_in(unit) or time_unit_in(name)
+    role = _role(stem, unicodedata.normalize("NFKC", unit).casefold())
+    only_unit = bool(time_unit) and len(stem - {"t"}) <= bool(time_unit_in(name))
+    if role in (None, Role.OTHER) and (stem & _TIME or stem == {"t"} or only_unit):
+        return Label(is_time=True, unit=unit, time_unit=time_unit)
+    if role is None and "beats" in words:
+        role = Role.OTHER
+    falls = role in (*_COLOURS, Role.PPG) and stem & _RAW_COUNTS
+    polarity = Polarity.FALLING if falls else Polarity.UNKNOWN
+    return Label(role, False, unit, time_unit, region, polarity)
+
+
+def time_unit_in(text: str) -> str | None:
+    words = _split(unicodedata.normalize("NFKC", text))
+    if re.search(r"\w/s|mm:ss", text, re.IGNORECASE):
+        return None
+    # "mSecs" splits into "m" and "secs", so the finest unit is looked for first.
+    finest_first = ("ns", "us", "ms", "s", "min", "h", "d")
+    return next((unit for unit in finest_first if words & _TIME_UNITS[unit]), None)
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Tidy the names, and number those that repeat."""
+    unique: list[str] = []
+    for position, name in enumerate(names, 1):
+        printable = "".join(letter if letter.isprintable() else " " for letter in name)
+        base = " ".join(unicodedata.normalize("NFC", printable).split())[:100].strip(" ,")
+        candidate = base = base or f"column {position}"
+        repeat = 1
+        while candidate in unique:
+            repeat += 1
+            candidate = f"{base} {repeat}"
+        unique.append(candidate)
+    return unique
+
+
+def _split(name: str) -> frozenset[str]:
+    """Return the words of a name in lower case; "irValue_2" has "ir" and "value"."""
+    name = re.sub(r"(?i)spo2", " spo ", name)
+    name = re.sub(
+        r"(?i)(?<![a-z])([mnuμ])(s(?:ecs?)?)(?![a-z])", lambda unit: unit[0].lower(), name
+    )
+    spaced = _WORD_BREAK.sub(" ", name).casefold()
+    spaced = re.sub(r"\b(a|acc|accel|accl|gf|gyro?|mag)([xyz])(?![a-z])", r"\1 \2", spaced)
+    spaced = re.sub(r"\b([xyz])(acc|accel)(?![a-z])", r"\1 \2", spaced)
+    spaced = re.sub(r"\b(ppg|raw|led)(ir|red|green|ppg)(?![a-z])", r"\1 \2", spaced)
+    spaced = re.sub(r"\b(ir|red|green|ppg)(value|led|raw|data|signal)(?![a-z])", r"\1 \2", spaced)
+    return frozenset(re.findall(r"[^\W\d_]+", spaced))
+
+
+def _role(words: frozenset[str], unit: str) -> Role | None:
+    if words & _DERIVED or unit in ("bpm", "%", "/min", "1/min"):
+        return Role.OTHER
+    for role, names in _COLOURS.items():
+        if words & names:
+            return role
+    if words & _PULSE:
+        return Role.PPG
+    if words & _UNRELATED or (words & _COUNTERS and words <= _COUNTERS | {"sample", "row"}):
+        return Role.OTHER
+    if len(axes := words & {"x", "y", "z"}) == 1 and (role_of_axis := _axis(words, axes, unit)):
+        return role_of_axis
+    if words & _RESPIRATION:
+        return Role.RESPIRATION
+    return None
+
+
+def _axis(words: frozenset[str], axes: frozenset[str], unit: str) -> Role | None:
+    rest = words - axes - _NEUTRAL
+    if rest & (_ACCELERATION | {"gf"}) or unit in _ACCELERATION_UNITS or rest == {"mg"}:
+        return ACCEL_ROLES["xyz".index(*axes)]
+    if re.search(r"rad|deg|dps|°|[uμ]t|gauss", unit):
+        return Role.OTHER
+    return None  # a bare "x" may be anything; only the three together suggest an accelerometer
+
+
+def bare_axis(name: str) -> Role | None:
+    """Return the role of a name such as "X" or "y-axis", if it were an accelerometer's."""
+    words = _split(_BRACKETED.sub("", name)) - _NEUTRAL - {"g"}
+    return ACCEL_ROLES["xyz".index(*words)] if words in ({"x"}, {"y"}, {"z"}) else None

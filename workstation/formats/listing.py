@@ -1,0 +1,60 @@
+"""Which files are recordings, and what they are called."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from workstation.model import InputError
+from workstation.storage.journal_file import journal_path
+
+from .estimates_csv import COLUMNS
+from .wfdb_record import header_of, parts_named_in
+
+_TEXT = (".csv", ".tsv", ".txt", ".log", ".cap", ".dat", ".asc")
+_PACKED = (".gz", ".bz2", ".xz")
+SUFFIXES = (".h5", *_TEXT, *_PACKED, ".xlsx", ".edf", ".bdf", ".hea", ".mat", ".acq")
+
+_JOURNAL_SUFFIX = journal_path(Path("x")).suffix
+_NO_SAMPLES = ("readme", "license", "licence", "sha256sums")
+_OWN_TABLE = ",".join(COLUMNS[:4]).encode()
+
+
+def recording_name(path: Path) -> str:
+    """Return the file's name without its extensions; a dot as in "trial 1.5.csv" stays."""
+    name = Path(session_of(path).name or "recording")
+    if name.suffix[1:2].isalpha():
+        name = Path(name.stem)
+    while name.suffix.lower() in SUFFIXES:
+        name = Path(name.stem)
+    return name.name
+
+
+def session_of(path: Path) -> Path:
+    """Return the session that a journal belongs to; any other path is returned as it is."""
+    return path.with_suffix("") if path.suffix == _JOURNAL_SUFFIX else path
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """Return the recordings in and below `folder`, sorted, and each of them once."""
+    files = {
+        session_of(path)
+        for path in folder.rglob("*")
+        if session_of(path).suffix.lower() in SUFFIXES
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+        and path.stem.lower() not in _NO_SAMPLES
+        and path.is_file()
+    }
+    for path in sorted(files):
+        with suppress(OSError, InputError):  # opening it will say what is wrong
+            if header_of(path) == path:
+                names = parts_named_in(path)
+                files -= {
+                    path.parent / f"{name}{end}" for name in names for end in ("", ".hea")
+                } - {path}
+            elif _is_table_of_rates(path):
+                files.discard(path)
+    return sorted(files)
+
+
+def _is_table_of_rates(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_OWN_TABLE)) == _OWN_TABLE

@@ -1,0 +1,1 @@
+"""Reads delimited text and terminal logs as people and devices save them."""

@@ -1,0 +1,65 @@
+"""Numbers as people write them: with decimal commas, grouped thousands or a typographic minus."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_MISSING = re.compile(
+    r"[+-]?(nan|inf|infinity|∞)|n/?a|null|none|nil|ovf|-+|\?|#[a-z/0]+[!?]?", re.I
+)
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
+_GROUPED_BY = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def is_missing(cell: str) -> bool:
+    """Say whether the cell is a word for "no value", such as NaN, n/a or #DIV/0!."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def parse_number(cell: str, decimal_mark: str = ".") -> float:
+    """Return the cell's number, or NaN. `decimal_mark` settles what 1,234 and 1.234 mean."""
+    cell = _plain_signs(cell)
+    if _GROUPED_BY[_OTHER_MARK[decimal_mark]].fullmatch(cell):
+        cell = cell.replace(_OTHER_MARK[decimal_mark], "")
+    elif not _PLAIN.fullmatch(cell) and _GROUPED_BY[decimal_mark].fullmatch(cell):
+        cell = cell.replace(decimal_mark, "")
+    return float(cell.replace(",", ".")) if _PLAIN.fullmatch(cell) else math.nan
+
+
+def decimal_mark_of(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark that a column shows, or None if it could be either."""
+    votes = {".": 0, ",": 0}
+    grouped = {".": 0, ",": 0}
+    hundreds = 0
+    for cell in map(_plain_signs, cells):
+        marks = [letter for letter in cell if letter in votes]
+        if not marks:
+            hundreds += len(cell.lstrip("+-")) == 3 and cell[-3:].isdigit()
+        elif math.isnan(parse_number(cell)):
+            continue
+        elif len(marks) > 1:
+            votes[marks[-1] if marks[0] != marks[-1] else _OTHER_MARK[marks[0]]] += 1
+        else:
+            (grouped if _GROUPED_BY[marks[0]].fullmatch(cell) else votes)[marks[0]] += 1
+    if any(votes.values()):
+        return max(votes, key=votes.__getitem__)
+    if hundreds and any(grouped.values()):  # 998, 999, 1.000
+        return _OTHER_MARK[max(grouped, key=grouped.__getitem__)]
+    return None
+
+
+def _plain_signs(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
+    cell = cell.strip().strip("'")
+    if cell.endswith("-"):
+        cell = f"-{cell[:-1]}"
+    elif cell.startswith("(") and cell.endswith(")"):
+        cell = f"-{cell[1:-1]}"
+    return re.sub("[ '’]", "", cell) if _SPACED.fullmatch(cell) else cell
