@@ -1,5 +1,6 @@
 """Opening, saving and reporting: what the File menu does."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,8 @@ from workstation.model import InputError, Progress, RateSettings, Recording
 
 from .dialogs import choose_output, choose_recordings
 from .document import Source
-from .widgets import ask
+from .importing.wording import can_be_corrected, naming_controls
+from .widgets import ask, button
 from .workspace import Context
 
 _RECENT_FILES = 10
@@ -53,7 +55,35 @@ class FileActions:
             source = Source(chosen[0].resolve(), options, is_session(chosen[0]))
             return _prepare(recording, source, channel)
 
-        self.after_saving(lambda: self._load(f"Opening {chosen[0].name}", read))
+        def fail(problem: str) -> None:
+            if can_be_corrected(problem):
+                self.preview(chosen[0], options, channel)
+            else:
+                self._context.jobs.failed.emit(problem)
+
+        label = f"Opening {chosen[0].name}"
+        self.after_saving(lambda: self._context.jobs.start("open", label, read, self._show, fail))
+
+    def preview(
+        self,
+        path: Path | None = None,
+        options: ReadOptions | None = None,
+        channel: str | None = None,
+    ) -> None:
+        """Show how a file would be read, and open it once the user agrees."""
+        from .importing.dialog import ImportDialog
+
+        if chosen := [path] if path else choose_recordings(self._window, "Import a file"):
+            dialog = ImportDialog(self._context, chosen[0], options or ReadOptions())
+            dialog.chosen.connect(lambda corrected: self.open(chosen[0], corrected, channel))
+            dialog.open()
+
+    def export(self) -> None:
+        from .exporting.dialog import ExportDialog
+
+        document = self._document
+        if recording := document.with_analysis() if document.result else document.recording:
+            ExportDialog(self._context, recording, document.source.path).open()
 
     def open_dropped(self, paths: list[Path]) -> None:
         """Open one file; several, or a folder, make a batch."""
@@ -78,7 +108,7 @@ class FileActions:
 
             return _prepare(example_recording(), Source(), None)
 
-        self.after_saving(lambda: self._load("Making the example", make))
+        self.after_saving(lambda: self._context.jobs.start("open", "Making the example", make, self._show))
 
     def save(self, then: Callable[[], object] | None = None) -> None:
         if self._document.source.is_session:
@@ -124,11 +154,13 @@ class FileActions:
         elif answer == "Discard":
             proceed()
 
-    def _load(self, label: str, work: Callable[[Progress], _Opened]) -> None:
-        self._context.jobs.start("open", label, work, self._show)
-
     def _show(self, opened: _Opened) -> None:
-        self._context.tell.emit(" ".join(opened.recording.remarks), "info")
+        remarks, source = " ".join(opened.recording.remarks), opened.source
+        buttons = []
+        if can_be_corrected(remarks) and source.path and not source.is_session:
+            correct = functools.partial(self.preview, source.path, source.options)
+            buttons.append(button("Check…", "See and correct how the file is read", correct))
+        self._context.offer.emit(naming_controls(remarks), "info", buttons)
         self._document.show(opened.recording, opened.source, opened.settings, opened.problem)
         self._remember_source()
         self._context.go_to.emit("analyse")

@@ -55,6 +55,7 @@ class Menus:
     def _add_file_menu(self, menu: QMenu) -> None:
         files, add = self._files, functools.partial(self._add, menu)
         self.open = add("&Open…", "Open a recording", files.open, _Keys.Open)
+        add("&Import with preview…", "See and correct how a file is read", files.preview, "Ctrl+I")
         self._recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
         add("Open the e&xample", "Open a simulated recording", files.open_example)
@@ -62,6 +63,7 @@ class Menus:
         menu.addSeparator()
         self.save = add("&Save", "Save edits and the analysis in a session", files.save, _Keys.Save)
         self.save_as = add("Save &as…", "Save as a new session", files.save_as, "Ctrl+Shift+S")
+        self.export = add("&Export…", "Write samples or rates", files.export, "Ctrl+E")
         self.report = add("Re&port…", "Write a PDF report", files.write_report, "Ctrl+P")
         menu.addSeparator()
         add("&Quit", "Close the workstation", self._window.close, "Ctrl+Q")
@@ -102,7 +104,7 @@ class Menus:
 
     def _enable(self) -> None:
         document = self._context.document
-        for entry in (self.save, self.save_as):
+        for entry in (self.save, self.save_as, self.export):
             entry.setEnabled(document.recording is not None)
         self.report.setEnabled(document.result is not None)
         for entry, verb, change in (

@@ -20,6 +20,7 @@ class Context(QObject):
     open_file = Signal(object)  # a Path, or None to ask; unsaved edits are asked about first
     open_example = Signal()
     tell = Signal(str, str)  # a sentence for the banner above every workspace, and its tone
+    offer = Signal(str, str, list)  # the same, with buttons
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)

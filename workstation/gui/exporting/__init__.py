@@ -1,0 +1,1 @@
+"""The export dialog: samples and rates for other programs."""

@@ -1,0 +1,179 @@
+"""The import preview's dialog."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QDialog
+
+from workstation.formats import ReadOptions
+from workstation.formats.preview import ColumnPreview, Preview, preview
+from workstation.formats.table.rhythm import is_possible_pulse
+from workstation.model import ACCEL_ROLES, PULSE_ROLES, InputError, Role
+
+from ..plots import Line, Plot
+from ..widgets import STRETCH, Banner, ElidedLabel, button, column, label, row
+from ..workspace import Context
+from .column_list import ColumnList, column_title
+from .options_form import OptionsForm
+from .wording import naming_controls
+
+_TYPING_PAUSE_MS = 250
+_PULSE_SHOWN_S = 10.0
+_OTHERS_SHOWN_S = 30.0
+_WAVE_ROLES = (*PULSE_ROLES, *ACCEL_ROLES, Role.RESPIRATION)
+
+
+class ImportDialog(QDialog):
+    """Reads the start of the file again after every change. `chosen` carries the ReadOptions."""
+
+    chosen = Signal(object)
+
+    def __init__(self, context: Context, path: Path, options: ReadOptions) -> None:
+        super().__init__(context.window)
+        self._jobs, self._path = context.jobs, path
+        self._roles = options.columns
+        self._preview = Preview()
+        self.heading = ElidedLabel(path.name, "title")
+        self.banner = Banner(closable=False)
+        self.columns = ColumnList()
+        self.form = OptionsForm(options)
+        self.summary = label(wrap=True)
+        self.plot = Plot()
+        self.open_button = button("Open", "Open the file as it is shown", self._open, "primary")
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._lay_out()
+        self._pause.timeout.connect(self._read)
+        self.form.changed.connect(self._on_change)
+        self.form.sheet.currentIndexChanged.connect(self._guess_roles)
+        self.columns.role_changed.connect(self._on_role)
+        self.columns.selected.connect(self._draw)
+        self.finished.connect(self._stop)
+        self._on_change()
+        self._read()
+
+    @property
+    def is_reading(self) -> bool:
+        return self._pause.isActive() or bool(self._jobs.active(self))
+
+    def _lay_out(self) -> None:
+        self.setWindowTitle("Import with preview")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.form.setFixedWidth(290)
+        self.summary.setFixedWidth(290)
+        guess = button("Guess the roles again", "Undo your choice of roles", self._guess_roles)
+        cancel = button("Cancel", "Leave the file unopened", self.reject)
+        self.open_button.setDefault(True)
+        side = column(self.form, self.summary, STRETCH, spacing=12)
+        self.setLayout(
+            column(
+                self.heading,
+                self.banner,
+                (row((self.columns, 1), side, spacing=14), 3),
+                (self.plot, 2),
+                row(guess, STRETCH, cancel, self.open_button),
+                spacing=10,
+                margin=14,
+            )
+        )
+        self.resize(1040, 660)
+        self.form.rate.setFocus()
+
+    def _on_change(self) -> None:
+        self._jobs.cancel(self)
+        self.open_button.setEnabled(False)
+        self.summary.setText("Reading…")
+        self._pause.start()
+
+    def _on_role(self) -> None:
+        self._roles = self.columns.roles
+        self._on_change()
+
+    def _guess_roles(self) -> None:
+        self._roles = ()
+        self._on_change()
+
+    def _read(self) -> None:
+        self._pause.stop()
+        try:
+            options = self.form.options(self._roles)
+        except InputError as error:
+            self._fail(str(error))
+            return
+        path = self._path
+        self._jobs.start(
+            self, "", lambda progress: preview(path, options, progress), self._show, self._fail
+        )
+
+    def _fail(self, problem: str) -> None:
+        self.summary.clear()
+        self.banner.tell(naming_controls(problem), "danger")
+
+    def _show(self, seen: Preview) -> None:
+        self._preview = seen
+        self.form.show_sheets(seen.sheets)
+        self.form.setEnabled(not seen.has_own_clock)
+        self.columns.show_columns(seen.columns)
+        if self.columns.table.currentRow() < 0 and seen.columns:
+            self.columns.table.selectRow(_most_telling(seen.columns))
+        self._draw()
+        self.open_button.setEnabled(seen.recording is not None)
+        if seen.recording is None:
+            self._fail(seen.problem)
+            return
+        notes = [naming_controls(remark) for remark in seen.recording.remarks]
+        has_wave = any(each.role in _WAVE_ROLES for each in seen.columns)
+        if not has_wave:
+            notes.append("No column is a pulse wave, acceleration or respiration; choose its role.")
+        pulses_bpm = [each.pulse_bpm for each in seen.columns if each.pulse_bpm]
+        is_sound = has_wave and all(map(is_possible_pulse, pulses_bpm[:1]))
+        self.banner.tell(" ".join(notes), "info" if is_sound else "warning")
+        self.summary.setText(_summary(seen))
+
+    def _draw(self) -> None:
+        index = self.columns.table.currentRow()
+        if not 0 <= index < len(self._preview.columns):
+            self.plot.set_lines([])
+            return
+        shown = self._preview.columns[index]
+        title, unit = column_title(shown, index), shown.channel.unit if shown.channel else ""
+        if shown.channel and shown.wave is not None:
+            span_s = _PULSE_SHOWN_S if shown.role in PULSE_ROLES else _OTHERS_SHOWN_S
+            values = shown.wave[: shown.channel.grid_index(span_s)]
+            x, x_label = np.arange(len(values)) / shown.channel.rate_hz, "Time (s)"
+        else:
+            values = np.where(np.isfinite(shown.values), shown.values, np.nan)
+            x, x_label = np.arange(1.0, len(values) + 1), "Row"
+        self.plot.set_labels(title, x_label, f"Value ({unit or 'as in the file'})")
+        self.plot.set_lines([Line(x, values)])
+        self.plot.show_all()
+
+    def _open(self) -> None:
+        options = self.form.options(self._roles)
+        self.accept()
+        self.chosen.emit(options)
+
+    def _stop(self) -> None:
+        self._pause.stop()
+        self._jobs.cancel(self)
+
+
+def _most_telling(columns: tuple[ColumnPreview, ...]) -> int:
+    roles = [each.role for each in columns]
+    return next((roles.index(role) for role in (*_WAVE_ROLES, Role.OTHER) if role in roles), 0)
+
+
+def _summary(seen: Preview) -> str:
+    """The pulse rate is there to be checked against the person: it scales with the sample rate."""
+    main = seen.columns[_most_telling(seen.columns)]
+    if seen.recording is None or main.channel is None:
+        return ""
+    gaps = len(seen.recording.gaps)
+    span = f"{'The first' if seen.is_partial else 'Length'} {seen.recording.duration_s:.1f} s"
+    lines = [
+        f"{main.channel.rate_hz:.5g} samples a second",
+        f"{span}, with {gaps or 'no'} gap{'s' * (gaps != 1)}",
+    ]
+    if main.pulse_bpm:
+        lines.append(f"At that rate the pulse is about {main.pulse_bpm:.0f}/min")
+    return "\n".join(lines)
