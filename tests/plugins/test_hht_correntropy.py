@@ -10,7 +10,7 @@ from workstation.analysis import rates
 from workstation.analysis.settings import rate_settings
 from workstation.model import Cancelled, Modes, Reason, Spectra
 from workstation.simulation import Scenario, simulate
-from workstation_plugins.hht_correntropy import decomposition
+from workstation_plugins.hht_correntropy import decomposition, method
 from workstation_plugins.hht_correntropy.correntropy import (
     centred_correntropy,
     mean_correntropy,
@@ -78,8 +78,7 @@ def test_a_pulse_without_breathing_is_withheld():
 def test_modes_add_up_to_the_wave_and_are_repeatable(name, monkeypatch):
     parameters = {"decomposition": name, "trials": 6}
     first = api.explain(breathing(15), 8, METHOD, parameters=parameters)
-    monkeypatch.setattr(decomposition, "_REMEMBERED_BYTES", 0)
-    api.explain(breathing(15), 0, METHOD)  # pushes everything out of memory
+    monkeypatch.setattr(method, "_decompositions", decomposition.Decompositions())
     second = api.explain(breathing(15), 8, METHOD, parameters=parameters)
     modes = step_of(first, Modes)
     assert step_of(second, Modes).modes is not modes.modes
