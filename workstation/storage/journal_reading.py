@@ -70,16 +70,17 @@ class _Stream:
         gaps = (*self.gaps, *(Gap(*row) for row in last_gaps))
         return [
             Channel(
-                rate_hz=self.rate_hz,
-                samples=_JournalSamples(session, self, column),
-                timing=timing,
-                gaps=gaps,
-                **described
-                | {
-                    "role": Role(described["role"]),
-                    "polarity": Polarity(described["polarity"]),
-                    "full_scale": described["full_scale"] and tuple(described["full_scale"]),
-                },
+                described["name"],
+                Role(described["role"]),
+                self.rate_hz,
+                _JournalSamples(session, self, column),
+                described["unit"],
+                described["region"],
+                described["sensor"],
+                Polarity(described["polarity"]),
+                described["full_scale"] and tuple(described["full_scale"]),
+                timing,
+                gaps,
             )
             for column, described in enumerate(self.described)
         ]
@@ -170,7 +171,8 @@ class JournalContents:
 
     def _assembled(self, session: Path) -> Recording:
         streams = [stream for _, stream in sorted(self._streams.items())]
-        results = [self._results[number] for number in sorted(self._results)]
+        # A session opens on its last result, which is to be the first sensor's.
+        results = [self._results[number] for number in sorted(self._results, reverse=True)]
         return replace(
             self._details,
             channels=tuple(channel for stream in streams for channel in stream.channels(session)),

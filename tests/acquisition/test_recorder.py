@@ -1,0 +1,139 @@
+import shutil
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from tests.acquisition.device import wait_until
+from workstation.acquisition import recorder as recorder_module
+from workstation.acquisition import sensor as sensor_module
+from workstation.acquisition.profiles import Profile
+from workstation.acquisition.reading import reading_of
+from workstation.acquisition.serial_source import SerialSource
+from workstation.acquisition.source import Source
+from workstation.acquisition.virtual_sources import SimulatedSource
+from workstation.analysis.rates import analyze
+from workstation.analysis.settings import rate_settings
+from workstation.model import Finding, InputError, Role
+from workstation.simulation import Scenario, simulate
+from workstation.storage import open_session
+
+RATE_HZ = 49.7
+
+
+class Hurried(Source):
+    """A sensor whose every read moves the computer's clock on, so that minutes take seconds."""
+
+    title, profile = "Hurried", Profile()
+
+    def __init__(self, scenario, duration_s):
+        self.values = simulate(scenario, duration_s, RATE_HZ).channels[0].samples
+        self.now_s, self.until_s, self._sent = 1000.0, 0.0, 0
+        self._chance = np.random.default_rng(0)
+
+    def open(self):
+        pass
+
+    def read(self):
+        due = min(self._sent + int(self._chance.integers(5, 14)), int(self.until_s * RATE_HZ))
+        values, self._sent = self.values[self._sent : due], due
+        if len(values):
+            self.now_s = 1000 + due / RATE_HZ + self._chance.uniform(0, 0.01)
+        return b"".join(b"%r\n" % value for value in values[np.isfinite(values)].tolist())
+
+    def run_to(self, time_s):
+        self.until_s = time_s
+        wait_until(lambda: self.now_s > 1000 + time_s - 0.03)
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    def make(scenario, duration_s):
+        source = Hurried(scenario, duration_s)
+        for module in (sensor_module, recorder_module):
+            monkeypatch.setattr(module, "host_time_s", lambda: source.now_s)
+        return source
+
+    return make
+
+
+def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
+    hurried, connect, record
+):
+    source = hurried(Scenario(breathing_bpm=18, dropouts=((50.0, 54.0),)), 200)
+    sensor = connect(source)
+    recorder = record(sensor)
+    rates = recorder.rates[sensor]
+
+    def reading_at(time_s, condition):
+        source.run_to(time_s)
+        return wait_until(lambda: condition(now := reading_of(rates)) and now)
+
+    assert (
+        reading_at(20, lambda now: now.pulse_bpm and now.countdown_s in (15, 16)).rate_bpm is None
+    )
+    assert reading_at(45, lambda now: now.rate_bpm).rate_bpm == pytest.approx(18, abs=1)
+    assert reading_at(53, lambda now: now.reason == "No samples are arriving").rate_bpm is None
+    assert "after a gap" in reading_at(60, lambda now: now.countdown_s in (31, 32)).reason
+    shown = reading_at(197, lambda now: rates.latest.end_s == 192 and now.rate_bpm)
+    live = rates.trend
+    assert rates.track().channels()[0].timing.sample_indices[0] > 0  # old samples are forgotten
+    source.run_to(200)
+    recorder.stop()
+
+    recording = open_session(recorder.path)
+    later = analyze(recording, rate_settings(recording))
+    assert live == later.estimates[: len(live)]
+    assert shown.rate_bpm == live[-1].rate_bpm
+    assert recording.results == (later,)
+    assert recording.channels[0].rate_hz == pytest.approx(RATE_HZ, rel=0.002)
+    np.testing.assert_array_equal(
+        recording.channels[0].samples[:], source.values[np.isfinite(source.values)]
+    )
+
+
+def test_four_sensors_share_a_time_base_and_keep_their_regions(connect, record):
+    regions = ("finger", "ear", "wrist", "chest")
+    sensors = [
+        connect(SimulatedSource(rate_hz=50 * number, roles=(Role.IR,)), f"S{number}", region)
+        for number, region in enumerate(regions, 1)
+    ]
+    recorder = record(*sensors)
+    wait_until(lambda: recorder.elapsed_s > 2)
+    marker = recorder.add_marker("cough")
+    finding = Finding("fit", "strap", "1", {}, "Good.", {"ratio": np.float32(0.5)})
+    recorder.add_finding(finding)
+    recorder.set_details("S02", "calm")
+    recorder.stop()
+    recording = open_session(recorder.path)
+    assert [(one.name, one.sensor, one.region) for one in recording.channels] == [
+        (f"S{number} ir", f"S{number}", region) for number, region in enumerate(regions, 1)
+    ]
+    rates_hz = [one.rate_hz for one in recording.channels]
+    assert rates_hz == pytest.approx([50, 100, 150, 200], rel=0.03)
+    assert np.ptp([one.duration_s for one in recording.channels]) < 0.5
+    assert (recording.markers, recording.findings) == ((marker,), (finding,))
+    assert (recording.subject_code, recording.notes) == ("S02", "calm")
+    assert recording.started_at.utcoffset() is not None
+
+
+def test_a_filling_disk_warns_then_stops_with_everything_kept(connect, record, monkeypatch):
+    disk = SimpleNamespace(free=1000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _folder: disk)
+    sensor = connect(SimulatedSource())
+    with pytest.raises(InputError, match="is full"):
+        record(sensor)
+    disk.free = 5e6
+    recorder = record(sensor)
+    assert "nearly full" in recorder.warning
+    wait_until(lambda: recorder.elapsed_s > 1)
+    disk.free = 100_000
+    wait_until(lambda: not recorder.is_running)
+    assert recorder.problem == "Recording stopped: the disk is full. Everything so far is kept."
+    assert open_session(recorder.path).duration_s == pytest.approx(recorder.elapsed_s, abs=0.5)
+
+
+def test_a_recording_without_samples_leaves_no_file(device, connect, record):
+    recorder = record(connect(SerialSource(device.port, Profile())))
+    recorder.stop()
+    assert list(recorder.path.parent.glob("*s.h5*")) == []

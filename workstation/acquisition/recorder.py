@@ -1,0 +1,251 @@
+"""Records sensors into a session, on one time base."""
+
+import functools
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from workstation.model import Estimate, Finding, Gap, InputError, Marker, RateSettings, Recording
+from workstation.storage.hdf5 import cause_of
+from workstation.storage.journal import Journal, Placement
+
+from .arrivals import host_time_s
+from .clock import STALLED
+from .disk import low_disk_warning, room_bytes
+from .live_rates import LiveRates
+from .sensor import LinkState, Sensor
+from .track import Batch, Track
+
+_COMMIT_EVERY_S = 0.25
+_KEPT_S = 60.0
+# How long a sensor must have been silent at the end for that to be kept as a gap.
+_LAST_GAP_S = {LinkState.STALLED: 5.0, LinkState.SEARCHING: 0.5, LinkState.LOST: 0.5}
+
+_log = logging.getLogger(__name__)
+
+
+class _Stream:
+    """One sensor's part of the recording."""
+
+    def __init__(self, number: int, sensor: Sensor) -> None:
+        self.number, self.sensor = number, sensor
+        self.inbox: deque[Batch] = deque()
+        self.track: Track | None = None
+        self.damaged_before = sensor.status.damaged
+        self.has_result = False
+
+
+class Recorder:
+    """Hears the sensors from the moment that it is made; `start` and `stop` block.
+
+    Everything else is quick and may be called from any thread. `problem` says why it stopped by
+    itself or could not be finished, and `warning` what may soon make it stop.
+    """
+
+    def __init__(self, path: Path, sensors: Sequence[Sensor]) -> None:
+        self.path = path
+        self.problem = self.warning = ""
+        self.markers: tuple[Marker, ...] = ()
+        self.remarks: tuple[str, ...] = ()
+        self.rates: dict[Sensor, LiveRates] = {}
+        self._streams = [_Stream(number, sensor) for number, sensor in enumerate(sensors)]
+        self._entries: deque[Callable[[Journal], None]] = deque()
+        self._origin_s: float | None = None
+        self._first_arrival_s: float | None = None
+        self._stopped_s: float | None = None
+        self._stopping = threading.Event()
+        self._thread: threading.Thread | None = None
+        for stream in self._streams:
+            stream.sensor.listener = stream.inbox.append
+
+    def start(self, subject_code: str = "", notes: str = "") -> None:
+        """Create the session, or raise InputError."""
+        device = "; ".join(stream.sensor.source.title for stream in self._streams)
+        now = datetime.now().astimezone()
+        details = Recording(self.path.stem, (), now, device, subject_code, notes)
+        try:
+            if (room := room_bytes(self.path)) <= 0:
+                raise InputError(f"The disk for {self.path} is full; make room or choose another.")
+            journal = Journal(self.path, details)
+        except BaseException:
+            self._stop_listening()
+            raise
+        self.warning = low_disk_warning(room)
+        self.rates = {
+            stream.sensor: LiveRates(
+                stream.sensor,
+                functools.partial(getattr, stream, "track"),
+                functools.partial(self._add_estimate, stream),
+            )
+            for stream in self._streams
+        }
+        self._thread = threading.Thread(target=self._run, args=(journal,), name="recorder")
+        self._thread.daemon = True  # should the program die, the journal has everything
+        self._thread.start()
+
+    def stop(self) -> None:
+        """End the recording and write the session. One without a sample leaves no file."""
+        self._stop_listening()
+        self._stopping.set()
+        if self._thread:
+            self._thread.join()
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self._thread and self._thread.is_alive())
+
+    @property
+    def has_samples(self) -> bool:
+        return self._origin_s is not None
+
+    @property
+    def elapsed_s(self) -> float:
+        """The time since the first sample arrived."""
+        if self._first_arrival_s is None:
+            return 0.0
+        return (self._stopped_s or host_time_s()) - self._first_arrival_s
+
+    def add_marker(self, label: str) -> Marker:
+        now_s = host_time_s()
+        marker = Marker(now_s - (self._origin_s or now_s), label)
+        self.markers += (marker,)
+        self._entries.append(lambda journal: journal.add_marker(marker))
+        return marker
+
+    def add_finding(self, finding: Finding) -> None:
+        """Store a strap fit or a region ranking in the session."""
+        self._entries.append(lambda journal: journal.add_finding(finding))
+
+    def set_details(self, subject_code: str, notes: str) -> None:
+        self._entries.append(lambda into: into.set_texts(subject_code=subject_code, notes=notes))
+
+    def _add_estimate(self, stream: _Stream, settings: RateSettings, estimate: Estimate) -> None:
+        if not stream.has_result:
+            stream.has_result = True
+            self._entries.append(lambda journal: journal.add_result(stream.number, settings))
+        self._entries.append(lambda journal: journal.add_estimate(stream.number, estimate))
+
+    def _remark(self, sentence: str, stream: _Stream | None = None) -> None:
+        if sentence and stream and len(self._streams) > 1:
+            sentence = f"{stream.sensor.name}: {sentence}"
+        if sentence and sentence not in self.remarks:
+            self.remarks += (sentence,)
+            self._entries.append(lambda journal: journal.add_remark(sentence))
+
+    def _stop_listening(self) -> None:
+        if self._stopped_s is None:
+            self._stopped_s = host_time_s()
+            for stream in self._streams:
+                stream.sensor.listener = None
+
+    def _run(self, journal: Journal) -> None:
+        try:
+            while not self.problem and not self._stopping.wait(_COMMIT_EVERY_S):
+                self._add_samples(journal, host_time_s())
+                self._commit(journal)
+                self._watch_disk(journal)
+            self._stop_listening()
+            self._add_samples(journal, None)
+            self._commit(journal)
+        except OSError as error:
+            self.problem = f"Recording stopped: the disk cannot be written ({cause_of(error)})."
+        except Exception as error:
+            _log.exception("Recording failed")
+            self.problem = f"Recording stopped: something unexpected went wrong ({error})."
+        self._finish(journal)
+
+    def _finish(self, journal: Journal) -> None:
+        self._stop_listening()
+        self._remark(self.problem)
+        for rates in self.rates.values():
+            rates.stop(finish=not self.problem)
+        try:
+            if not self.has_samples:
+                journal.discard()
+                return
+            self._add_entries(journal)
+            journal.finish()
+        except Exception as error:
+            _log.warning("Finishing %s failed", self.path, exc_info=True)
+            cause = self.problem or f"The session could not be finished. {error}"
+            self.problem = (
+                f"{cause} What was recorded is safe in {self.path.name}.journal; keep that file, "
+                f"make room, and open {self.path.name}."
+            )
+        else:
+            self.problem += " Everything so far is kept." if self.problem else ""
+
+    def _add_samples(self, journal: Journal, now_s: float | None) -> None:
+        """Journal what has arrived. With `now_s` None, the recording has ended."""
+        arrived = [(stream, self._take_in(journal, stream)) for stream in self._streams]
+        clocks = [stream.track.clock for stream in self._streams if stream.track]
+        if clocks and not any(clock.is_settled for clock in clocks):
+            is_first = self._origin_s is None
+            self._origin_s = min(clock.start_s() for clock in clocks)
+            if is_first:
+                ago = timedelta(seconds=host_time_s() - self._origin_s)
+                journal.set_start(datetime.now().astimezone() - ago)
+        for stream, blocks in arrived:
+            if (track := stream.track) is None or self._origin_s is None:
+                continue
+            final, provisional = track.place(self._origin_s, now_s)
+            if now_s is None:
+                final = replace(final, gaps=final.gaps + self._end_of(stream, track))
+            if blocks or final != Placement():
+                rows = np.concatenate(blocks or [np.empty((0, 0))])
+                first, rate_hz = track.count - len(rows), track.clock.pace.rate_hz
+                journal.add_samples(stream.number, first, rows, rate_hz, final, provisional)
+            if track.clock.is_settled:
+                self._remark(track.clock.pace.warning, stream)
+
+    def _take_in(self, journal: Journal, stream: _Stream) -> list[np.ndarray]:
+        blocks = []
+        while stream.inbox:
+            batch, sensor = stream.inbox.popleft(), stream.sensor
+            if stream.track is None:
+                prefix = f"{sensor.name} " if len(self._streams) > 1 else ""
+                channels = tuple(
+                    replace(one, name=prefix + one.name, sensor=sensor.name, region=sensor.region)
+                    for one in batch.columns.channels
+                )
+                columns = replace(batch.columns, channels=channels)
+                stream.track = Track(columns, sensor.source.profile.rate_hz, _KEPT_S)
+                journal.add_stream(stream.number, channels)
+                self._remark(columns.remark, stream)
+                self._first_arrival_s = self._first_arrival_s or batch.arrival_s
+            blocks.append(stream.track.add(batch))
+        return blocks
+
+    def _end_of(self, stream: _Stream, track: Track) -> tuple[Gap, ...]:
+        """Note how a sensor fared, and return its last gap if it was silent at the end."""
+        status, channel = stream.sensor.status, track.channels()[0]
+        if damaged := status.damaged - stream.damaged_before:
+            self._remark(f"Damaged lines or packets that were dropped: {damaged}.", stream)
+        is_lost = status.state in (LinkState.SEARCHING, LinkState.LOST)
+        reason = stream.sensor.source.lost_reason if is_lost else STALLED
+        if is_lost:
+            self._remark(f"The samples ended before the recording did: {reason}.", stream)
+        assert self._stopped_s and self._origin_s
+        gap = Gap(channel.duration_s, self._stopped_s - self._origin_s, reason)
+        return (gap,) if gap.end_s - gap.start_s >= _LAST_GAP_S.get(status.state, np.inf) else ()
+
+    def _add_entries(self, journal: Journal) -> None:
+        while self._entries:
+            self._entries.popleft()(journal)
+
+    def _commit(self, journal: Journal) -> None:
+        self._add_entries(journal)
+        journal.commit()
+
+    def _watch_disk(self, journal: Journal) -> None:
+        room = room_bytes(self.path, journal.size_bytes)
+        bytes_per_s = journal.size_bytes / self.elapsed_s if self.elapsed_s > 2 else 0.0
+        self.warning = low_disk_warning(room, bytes_per_s)
+        if room <= 0:
+            self.problem = "Recording stopped: the disk is full."

@@ -1,0 +1,250 @@
+"""A connected sensor: a thread that reads and decodes its source, and what it has heard."""
+
+import logging
+import math
+import random
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from workstation.model import Gap, InputError, Recording, Timing
+from workstation.protocols import PROTOCOLS, Row, TextDecoder
+
+from .arrivals import host_time_s
+from .columns import Columns, needs_a_look, plan_columns
+from .source import Source, SourceLost
+from .track import Batch, Track
+
+KEPT_S = 300.0
+"""How far back `Sensor.latest` reaches."""
+
+_STALL_S = 1.5
+_PLACE_EVERY_S = 0.25
+_LOOK_S = 0.5
+_NUDGE_AFTER_S = 2.5  # an Arduino takes two seconds to restart when its port is opened
+_KEEP_ALIVE_S = 4.0
+_SEARCH_EVERY_S = 0.5
+
+_log = logging.getLogger(__name__)
+
+
+class LinkState(StrEnum):
+    WAITING = "Waiting for samples"
+    STREAMING = "Receiving"
+    STALLED = "No samples are arriving"
+    SEARCHING = "Unplugged"
+    LOST = "Disconnected"
+    """It cannot be recognised again, so only `Sensor.reconnect` goes on."""
+    FAILED = "Failed"
+
+
+@dataclass(frozen=True)
+class SensorStatus:
+    """`advice` goes with a state that is not streaming. `condition` is the sensor's own word."""
+
+    state: LinkState
+    advice: str = ""
+    condition: str = ""
+    rate_hz: float | None = None
+    samples: int = 0
+    damaged: int = 0
+    warnings: tuple[str, ...] = ()
+
+
+class Sensor:
+    """Reads from `connect` to `disconnect`. Those two may block; all else is quick, on any thread.
+
+    `listener` is called on the reading thread with every batch.
+    """
+
+    def __init__(self, source: Source, name: str = "Sensor", region: str = "") -> None:
+        self.source = source
+        self.name = name
+        self.region = region
+        self.listener: Callable[[Batch], None] | None = None
+        self.track: Track | None = None
+        self._decoder = PROTOCOLS[source.profile.protocol]()
+        self._columns: Columns | None = None
+        self._held: list[tuple[list[Row], float]] = []
+        self._origin_s = 0.0
+        self._heard_s = self._sampled_s = self._placed_s = self._written_s = -math.inf
+        self._after_gap = self._failure = ""
+        self._is_lost = False
+        self._agreed = threading.Event()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name=f"read {name}", daemon=True)
+
+    def connect(self) -> None:
+        """Open the source, or raise InputError, and start reading."""
+        self._open()
+        self._thread.start()
+
+    def disconnect(self) -> None:
+        self._stopping.set()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def reconnect(self) -> None:
+        """Go on with whatever is on the lost sensor's port: the user says that it is the same."""
+        self._agreed.set()
+
+    @property
+    def status(self) -> SensorStatus:
+        state, advice = self._state()
+        if self.track is None:
+            return SensorStatus(state, advice, self._decoder.condition)
+        clock = self.track.clock
+        warnings = (self.track.columns.remark, clock.pace.warning if clock.is_settled else "")
+        return SensorStatus(
+            state,
+            advice,
+            self._decoder.condition,
+            clock.current_hz if clock.is_settled else None,
+            self.track.count,
+            self._decoder.damaged,
+            tuple(filter(None, warnings)),
+        )
+
+    def latest(self, seconds: float) -> Recording | None:
+        """Return a copy of the last `seconds`, or of all if there is less; None before a sample."""
+        channels = self.track.channels() if self.track else ()
+        if not channels or (timing := channels[0].timing) is None:
+            return None
+        indices, times_s = timing.sample_indices, timing.times_s
+        from_s = times_s[-1] - min(seconds, KEPT_S)
+        first = math.ceil(np.interp(from_s, times_s, indices))
+        start_s = float(np.interp(first, indices, times_s))
+        later = indices > first
+        timing = Timing(
+            np.append(0, indices[later] - first), np.append(0, times_s[later] - start_s)
+        )
+        gaps = tuple(
+            Gap(gap.start_s - start_s, gap.end_s - start_s, gap.reason)
+            for gap in channels[0].gaps
+            if gap.start_s > start_s
+        )
+        copies = (
+            replace(one, samples=one.samples[first:], timing=timing, gaps=gaps, region=self.region)
+            for one in channels
+        )
+        return Recording(self.name, tuple(copies), device=self.source.title)
+
+    def _state(self) -> tuple[LinkState, str]:
+        now_s = host_time_s()
+        if self._failure:
+            return LinkState.FAILED, self._failure
+        if self._is_lost and self.source.is_recognisable:
+            return LinkState.SEARCHING, "Plug the same sensor in again, and it will carry on."
+        if self._is_lost:
+            return LinkState.LOST, f"The samples stopped: {self.source.lost_reason}."
+        if now_s - self._sampled_s < _STALL_S:
+            return LinkState.STREAMING, ""
+        advice = "Check the cable and the sensor's power."
+        if self._decoder.condition:
+            advice = self._decoder.condition.rstrip(".") + "."
+        elif now_s - self._heard_s < 2 * _STALL_S:
+            advice = "What the sensor sends is not a wave in this format; check baud and profile."
+        return LinkState.STALLED if self.track else LinkState.WAITING, advice
+
+    def _open(self) -> None:
+        self.source.open()
+        self._decoder.restart()
+        self._opened_s = host_time_s()
+        self._is_lost = self._nudged = False
+        self._write(self.source.profile.start_hex)
+
+    def _run(self) -> None:
+        try:
+            while not self._stopping.is_set():
+                try:
+                    self._read_until_stopped()
+                except SourceLost:
+                    self._release_held()
+                    self._after_gap = self.source.lost_reason
+                    self._agreed.clear()
+                    self._is_lost = True
+                    self.source.close()
+                    self._wait_for_return()
+            self._release_held()
+        except InputError as error:
+            self._failure = str(error)
+        except Exception as error:
+            _log.exception("Reading %s failed", self.source.title)
+            self._failure = f"Reading failed ({error}); connect the sensor again."
+        finally:
+            if not self._is_lost:
+                self._write(self.source.profile.stop_hex)
+                self.source.close()
+
+    def _read_until_stopped(self) -> None:
+        stopping = False
+        while not stopping:
+            stopping = self._stopping.is_set()
+            data = self.source.read()
+            now_s = host_time_s()
+            if data:
+                self._heard_s = now_s
+                if rows := self._decoder.feed(data):
+                    self._take(rows, now_s)
+            self._speak(now_s)
+            if self.track and now_s - self._placed_s >= _PLACE_EVERY_S:
+                self._placed_s = now_s
+                if not self.track.clock.is_settled:
+                    self._origin_s = self.track.clock.start_s()
+                self.track.place(self._origin_s, now_s)
+            if len(data) < 2048:
+                # An even pause would beat against the sample rate, and bias the clock.
+                self._stopping.wait(random.uniform(0.005, 0.02))
+
+    def _take(self, rows: list[Row], now_s: float) -> None:
+        self._held.append((rows, now_s))
+        looking = self._columns is None and needs_a_look(self._decoder.names, self.source.profile)
+        if not looking or now_s - self._held[0][1] >= _LOOK_S:
+            self._release_held()
+
+    def _release_held(self) -> None:
+        held, self._held = self._held, []
+        if held and self._columns is None:
+            first_rows = np.array([row for rows, _ in held for row in rows])
+            self._columns = plan_columns(self._decoder.names, first_rows, self.source.profile)
+            self.track = Track(self._columns, self.source.profile.rate_hz, KEPT_S)
+        for rows, arrival_s in held:
+            assert self._columns and self.track
+            batch = Batch(self._columns, np.array(rows), arrival_s, self._after_gap)
+            self._after_gap = ""
+            if listener := self.listener:
+                listener(batch)
+            self.track.add(batch)
+            self._sampled_s = arrival_s
+
+    def _speak(self, now_s: float) -> None:
+        """Send what keeps the sensor going."""
+        profile, decoder = self.source.profile, self._decoder
+        silent = now_s - max(self._opened_s, self._sampled_s) > _NUDGE_AFTER_S
+        if isinstance(decoder, TextDecoder) and not profile.start_hex:
+            # The prompt may have been printed before the port was open.
+            if decoder.wants_key or (silent and not self._nudged and self.track is None):
+                decoder.wants_key, self._nudged = False, True
+                self._write(b"\n".hex())
+        elif silent and now_s - self._written_s > _NUDGE_AFTER_S:
+            self._write(profile.start_hex)
+        if now_s - self._written_s > _KEEP_ALIVE_S:
+            self._write(profile.keep_alive_hex)
+
+    def _write(self, hex_text: str) -> None:
+        if hex_text:
+            self._written_s = host_time_s()
+            self.source.write(bytes.fromhex(hex_text))
+
+    def _wait_for_return(self) -> None:
+        while not self._stopping.wait(_SEARCH_EVERY_S):
+            recognisable = self.source.is_recognisable
+            if self.source.find_again() if recognisable else self._agreed.is_set():
+                try:
+                    self._open()
+                    return
+                except InputError as error:
+                    _log.debug("Not back yet: %s", error)

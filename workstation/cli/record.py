@@ -1,0 +1,181 @@
+"""`breath record`: records from serial sensors without the window."""
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from workstation.acquisition.profiles import load_profile
+from workstation.acquisition.reading import reading_of
+from workstation.acquisition.recorder import Recorder
+from workstation.acquisition.sensor import LinkState, Sensor
+from workstation.acquisition.serial_source import SerialSource
+from workstation.model import InputError, clock_text
+from workstation.storage import edit_session, open_session
+
+from .interruption import until_interrupted
+
+T = TypeVar("T")
+
+_POLL_S = 0.02
+_PATIENCE_S = 5.0
+
+
+def _each(*names: str, **details: Any) -> Any:
+    return click.option(*names, multiple=True, **details)
+
+
+@click.command()
+@_each("--port", "ports", required=True, metavar="PORT", help="A port or a pyserial URL.")
+@click.option("--output", required=True, type=click.Path(path_type=Path), metavar="SESSION.h5")
+@_each("--profile", "profiles", metavar="NAME", help="See `breath ports --profiles` [text].")
+@_each("--baud", "bauds", type=int, metavar="N", help="By default, the profile's.")
+@_each("--fs", "rates_hz", type=float, metavar="HZ", help="The rate that the sensor should have.")
+@_each("--columns", metavar="ROLE,…", help="Each column's role, as for files; also counter.")
+@_each("--region", "regions", metavar="NAME", help="Where on the body the sensor is.")
+@click.option("--channel", metavar="NAME", help="The channel that the session is analysed on.")
+@click.option("--duration", "duration_s", type=float, metavar="S", help="Stop after S seconds.")
+@click.option("--subject", default="", metavar="CODE", help="A code for the person; not a name.")
+@click.option("--notes", default="", metavar="TEXT", help="Notes to keep with the session.")
+@click.option(
+    "--reconnect",
+    is_flag=True,
+    help="After unplugging, go on with whatever is next on the same port.",
+)
+def command(
+    ports: tuple[str, ...],
+    output: Path,
+    profiles: tuple[str, ...],
+    bauds: tuple[int, ...],
+    rates_hz: tuple[float, ...],
+    columns: tuple[str, ...],
+    regions: tuple[str, ...],
+    channel: str | None,
+    duration_s: float | None,
+    subject: str,
+    notes: str,
+    reconnect: bool,
+) -> None:
+    """Record a session until Ctrl-C. The sample rate is measured, and checked against --fs.
+
+    Repeat --port for several sensors. A sensor's other options are then given once for all, or
+    once for each port.
+    """
+    if duration_s is not None and not 0 < duration_s < math.inf:
+        raise InputError(f"The duration cannot be {duration_s:g} s; give one above 0.")
+    sensors = []
+    for index, port in enumerate(ports):
+        profile = load_profile(_for_port(profiles, index, ports, "--profile") or "text")
+        roles = _for_port(columns, index, ports, "--columns")
+        changes: dict[str, Any] = {
+            "baud": _for_port(bauds, index, ports, "--baud"),
+            "rate_hz": _for_port(rates_hz, index, ports, "--fs"),
+            "columns": tuple(role.strip().lower() for role in roles.split(",")) if roles else None,
+        }
+        profile = replace(
+            profile, **{k: value for k, value in changes.items() if value is not None}
+        )
+        region = _for_port(regions, index, ports, "--region") or ""
+        sensors.append(Sensor(SerialSource(port, profile), f"Sensor {index + 1}", region))
+    recorder = Recorder(output, sensors)
+    with until_interrupted() as interrupted:
+        with ExitStack() as running:
+            running.callback(recorder.stop)
+            for sensor in sensors:
+                sensor.connect()
+                running.callback(sensor.disconnect)
+            recorder.start(subject, notes)
+            _Watch(recorder, sensors, reconnect).run(duration_s, interrupted)
+        _conclude(recorder, sensors, channel)
+
+
+def _for_port(values: Sequence[T], index: int, ports: Sequence[str], flag: str) -> T | None:
+    if len(values) not in (0, 1, len(ports)):
+        raise InputError(f"{flag} is given {len(values)} times; give it once, or once a --port.")
+    return values[index % len(values)] if values else None
+
+
+def _say(text: str) -> None:
+    with suppress(OSError):  # a closed terminal or a full disk must not end the recording
+        click.echo(text, err=True)
+
+
+class _Watch:
+    """Says what changes while the recording runs, and decides when it is over."""
+
+    def __init__(self, recorder: Recorder, sensors: list[Sensor], reconnect: bool) -> None:
+        self._recorder, self._sensors, self._reconnect = recorder, sensors, reconnect
+        self._said: dict[object, object] = {}
+        self._began_s = time.monotonic()
+
+    def run(self, duration_s: float | None, interrupted: threading.Event) -> None:
+        recorder = self._recorder
+        _say(f"Recording to {recorder.path}; Ctrl-C ends it.")
+        while recorder.is_running and not interrupted.wait(_POLL_S):
+            self._once(
+                "disk", bool(recorder.warning), recorder.warning and f"Warning: {recorder.warning}"
+            )
+            if not any([self._report(sensor) for sensor in self._sensors]):  # noqa: C419
+                return
+            if duration_s is None:
+                continue
+            waited_s = 0.0 if recorder.has_samples else time.monotonic() - self._began_s
+            if recorder.elapsed_s >= duration_s or waited_s > max(duration_s, _PATIENCE_S):
+                return
+
+    def _report(self, sensor: Sensor) -> bool:
+        """Tell of the sensor, and return whether more samples can come from it."""
+        status, rates = sensor.status, self._recorder.rates[sensor]
+        prefix = clock_text(self._recorder.elapsed_s)
+        prefix += f"  {sensor.name}:" if len(self._sensors) > 1 else " "
+        if status.state is not LinkState.WAITING or time.monotonic() - self._began_s > _PATIENCE_S:
+            news = f"{status.state}. {status.advice or status.condition}".rstrip()
+            self._once((sensor, "state"), news, f"{prefix} {news}")
+        for warning in status.warnings:
+            self._once((sensor, warning[:20]), True, f"Warning: {warning}")
+        if rates.latest is not self._said.get(sensor):
+            reading = reading_of(rates)
+            rate = f"{reading.rate_bpm:.1f}/min" if reading.rate_bpm else f"-- ({reading.reason})"
+            pulse = f", pulse {reading.pulse_bpm:.0f}/min" if reading.pulse_bpm else ""
+            self._said[sensor] = rates.latest
+            _say(f"{prefix} Breathing {rate}{pulse}")
+        if status.state is LinkState.LOST and self._reconnect:
+            sensor.reconnect()
+            return True
+        return status.state not in (LinkState.LOST, LinkState.FAILED)
+
+    def _once(self, topic: object, value: object, text: str) -> None:
+        if text and self._said.get(topic) != value:
+            self._said[topic] = value
+            _say(text)
+
+
+def _conclude(recorder: Recorder, sensors: list[Sensor], channel: str | None) -> None:
+    if recorder.problem:
+        raise InputError(recorder.problem)
+    if not recorder.has_samples:
+        status = sensors[0].status
+        if status.state is LinkState.FAILED:
+            raise InputError(status.advice)
+        advice = status.advice[0].lower() + status.advice[1:]
+        raise InputError(f"No samples came from {sensors[0].source.title}; {advice}")
+    recording = open_session(recorder.path)
+    for remark in recording.remarks:
+        _say(f"Note: {remark}")
+    with suppress(OSError):
+        click.echo(
+            f"Saved {recorder.path}: {recording.duration_s:.1f} s, gaps: {len(recording.gaps)}"
+        )
+        for one in recording.channels:
+            click.echo(
+                f"  {one.name} ({one.role}): {len(one.samples)} samples at {one.rate_hz:g} Hz"
+            )
+    if channel:
+        name = recording.channel(channel).name
+        edit_session(recorder.path, lambda stored: replace(stored, preferred_channel=name))
