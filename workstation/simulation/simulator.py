@@ -204,3 +204,19 @@ def example_recording() -> Recording:
         name="Simulated example",
         markers=(Marker(150.0, "Moved the arm"),),
     )
+
+
+def example_regions() -> Recording:
+    """Three places recorded together: breathing is steady, faint, and disturbed by movement."""
+    person = Scenario(breathing_variation=0.04)
+    jolts = ((40.0, 45.0), (110.0, 114.0), (175.0, 181.0))
+    scenarios = {
+        "forehead": person,
+        "finger": replace(person, baseline_modulation=0.033, noise=0.08),
+        "wrist": replace(person, movements=jolts, movement_size=8.0),
+    }
+    channels = (
+        replace(simulate(scenario, 240.0, 50.0).channels[0], name=name, region=name, sensor=name)
+        for name, scenario in scenarios.items()
+    )
+    return Recording("Simulated regions", tuple(channels), device="Simulator")
