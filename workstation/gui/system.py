@@ -41,7 +41,12 @@ _WAYLAND_LIBRARIES = {
     "libwayland-client.so.0": ("libwayland-client0", "wayland"),
     "libwayland-cursor.so.0": ("libwayland-cursor0", "wayland"),
 }
-_LIBRARIES = _QT_LIBRARIES | _X11_LIBRARIES | _WAYLAND_LIBRARIES
+# Fonts, by a language that they cover. dnf and zypper take these names too.
+_FONTS = {
+    "font(:lang=ru)": ("fontconfig fonts-dejavu-core", "ttf-dejavu"),
+    "font(:lang=zh-cn)": ("fonts-wqy-microhei", "wqy-microhei"),
+}
+_PACKAGES = _QT_LIBRARIES | _X11_LIBRARIES | _WAYLAND_LIBRARIES | _FONTS
 
 NO_DISPLAY = (
     "There is no display to open the window on; use the command line instead, as in "
@@ -75,9 +80,9 @@ def library_problem(*, on_screen: bool) -> str:
 
 def install_libraries(*, on_screen: bool) -> None:
     """As root, install what Qt lacks. Anyone else is given the command by `library_problem`."""
-    missing = missing_libraries(on_screen=on_screen)
-    if missing and os.geteuid() == 0:
-        print(f"Installing Qt's system libraries: {', '.join(missing)}", file=sys.stderr)
+    is_root = sys.platform == "linux" and os.geteuid() == 0
+    if is_root and (missing := missing_libraries(on_screen=on_screen) + _missing_fonts()):
+        print(f"Installing what Qt needs: {', '.join(missing)}", file=sys.stderr)
         environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
         for command in install_commands(missing):
             subprocess.run(command, env=environment, stdout=sys.stderr, check=False)
@@ -96,8 +101,10 @@ def missing_libraries(*, on_screen: bool) -> list[str]:
 
 def install_commands(libraries: list[str]) -> list[list[str]]:
     """Return the commands for this system's package manager, or none if it is unknown."""
-    apt, pacman = (sorted({_LIBRARIES[name][side] for name in libraries}) for side in (0, 1))
-    by_name = [f"{name}()(64bit)" for name in libraries]
+    apt, pacman = (
+        sorted(" ".join({_PACKAGES[name][side] for name in libraries}).split()) for side in (0, 1)
+    )
+    by_name = [name if name in _FONTS else f"{name}()(64bit)" for name in libraries]
     if shutil.which("apt-get"):
         return [["apt-get", "update"], ["apt-get", "install", "-y", *apt]]
     if shutil.which("pacman"):
@@ -105,6 +112,16 @@ def install_commands(libraries: list[str]) -> list[list[str]]:
     return [[tool, "install", "-y", *by_name] for tool in ("dnf", "zypper") if shutil.which(tool)][
         :1
     ]
+
+
+def _missing_fonts() -> list[str]:
+    """A bare server has none, and a report would lose its Cyrillic and Chinese text."""
+
+    def has(font: str) -> bool:
+        pattern = font.removeprefix("font(").removesuffix(")")
+        return bool(subprocess.run(["fc-list", pattern], capture_output=True, check=False).stdout)
+
+    return [font for font in _FONTS if not (shutil.which("fc-list") and has(font))]
 
 
 def _loads(library: str) -> bool:
