@@ -69,7 +69,7 @@ class HhtParameters:
         named={"paper": 30.0},
     )
     min_share: float = parameter(
-        0.33,
+        0.3,
         "The share of the slow wave's power that must lie at the rate for it to be shown.",
         label="Least share",
         limits=(0.0, 1.0),

@@ -30,7 +30,7 @@ class BatchRequest:
     hop_s: float | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
     overrides: Mapping[float, Mapping[str, Any]] = field(default_factory=dict)
-    exclusions: tuple[Gap, ...] = ()
+    exclusions: tuple[Gap, ...] | None = None
     read_options: ReadOptions = field(default_factory=ReadOptions)
 
     def check(self) -> None:
@@ -82,7 +82,7 @@ def _analyze_file(path: Path, request: BatchRequest, progress: Progress) -> File
     name = recording_name(path)
     try:
         recording = read_recording(path, request.read_options, lambda share: progress(0.2 * share))
-        if request.exclusions:
+        if request.exclusions is not None:
             recording = replace(recording, exclusions=request.exclusions)
         settings = rate_settings(
             recording,

@@ -37,7 +37,13 @@ class RateRun:
 
     def __init__(self, settings: RateSettings) -> None:
         self.settings = settings
-        self._method = rate_method(settings.method)(settings.parameters)
+        plugin = rate_method(settings.method)
+        if plugin.version != settings.version:
+            raise InputError(
+                f"This analysis was made with {plugin.name} {settings.version}, and "
+                f"{plugin.version} is installed; reset or change a parameter to analyse it anew."
+            )
+        self._method = plugin(settings.parameters)
         self._next_index = 0
 
     @property
@@ -177,7 +183,7 @@ def _fault_of(channel: Channel) -> str:
 
 
 def _unreadable(recording: Recording, start_s: float, end_s: float) -> Estimate:
-    excluded = any(gap.start_s < end_s and start_s < gap.end_s for gap in recording.exclusions)
+    excluded = bool(recording.exclusions_within(start_s, end_s))
     reason = Reason.EXCLUDED if excluded else Reason.GAP
     return Estimate(start_s, end_s, reason=str(reason), manual=excluded)
 

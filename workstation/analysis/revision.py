@@ -6,6 +6,7 @@ from workstation.model import Gap, Progress, RateResult, RateSettings, Recording
 
 from .rates import RateRun, analyze
 from .settings import rate_method
+from .stored import stored_result
 
 # One at a time, a window costs several times what it does in a block.
 _MAX_REVISED_SHARE = 0.25
@@ -18,6 +19,10 @@ def revise(
     progress: Progress = ignore_progress,
 ) -> RateResult:
     """Return what `analyze` would. `earlier` is a result and the exclusions that it obeyed."""
+    # Another version of the plugin could not repeat a stored result, so it is shown as it is.
+    is_outdated = rate_method(settings.method).version != settings.version
+    if is_outdated and (stored := stored_result(recording, settings)):
+        return stored
     if earlier is None or replace(earlier[0].settings, overrides=settings.overrides) != settings:
         return analyze(recording, settings, progress)
     result, exclusions = earlier

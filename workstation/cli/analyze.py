@@ -1,10 +1,9 @@
 """`breath analyze`: breathing rate, window by window."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TextIO
 
 import click
 
@@ -12,8 +11,7 @@ from workstation import RESEARCH_NOTICE
 from workstation.analysis.batch import BatchRequest, analyze_files, expand_folders
 from workstation.analysis.summary import summarize
 from workstation.formats import ReadOptions
-from workstation.formats.estimates_csv import EstimatesWriter
-from workstation.formats.output import replacing
+from workstation.formats.estimates_csv import EstimatesWriter, estimates_file
 from workstation.model import Gap, RateResult, advice_for
 
 from .input_options import input_options
@@ -25,8 +23,8 @@ from .spans import parse_span
 
 def _parse_exclusions(
     _context: click.Context, _option: click.Parameter, texts: Sequence[str]
-) -> tuple[Gap, ...]:
-    return tuple(Gap(*parse_span(text)) for text in texts)
+) -> tuple[Gap, ...] | None:
+    return tuple(Gap(*parse_span(text)) for text in texts if text != "none") if texts else None
 
 
 def _parse_overrides(
@@ -63,7 +61,7 @@ def _parse_overrides(
     multiple=True,
     metavar="START:END",
     callback=_parse_exclusions,
-    help="Rule out a stretch, in seconds. Replaces a session's own exclusions.",
+    help="Rule out a stretch, in seconds, or none; replaces a session's own exclusions.",
 )
 @click.option("--output", metavar="CSV", help="Write every window; - is standard output.")
 @click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Files at a time.")
@@ -75,7 +73,7 @@ def command(
     hop_s: float | None,
     parameters: dict[str, str],
     overrides: dict[float, dict[str, str]],
-    exclusions: tuple[Gap, ...],
+    exclusions: tuple[Gap, ...] | None,
     output: str | None,
     jobs: int,
     read_options: ReadOptions,
@@ -88,8 +86,7 @@ def command(
     paths = expand_folders(files)
     progress = ProgressLine("Analysing")
     failed = 0
-    with _table_stream(output, paths) as stream:
-        writer = None
+    with _table(output, paths) as writer:
         for done, outcome in enumerate(analyze_files(paths, request, jobs, progress), 1):
             progress.clear()
             if outcome.result is None:
@@ -100,8 +97,7 @@ def command(
                 click.echo(f"[{done}/{len(paths)}] {outcome.path}", err=True)
             for remark in outcome.remarks:
                 click.echo(f"Note on {outcome.name}: {remark}", err=True)
-            if stream:
-                writer = writer or EstimatesWriter(stream)
+            if writer:
                 writer.write(outcome.name, outcome.result)
             if output != "-":
                 click.echo(_describe(outcome.name, outcome.result))
@@ -113,16 +109,12 @@ def command(
         raise click.exceptions.Exit(EXIT_SOME_FAILED)
 
 
-@contextmanager
-def _table_stream(output: str | None, inputs: list[Path]) -> Iterator[TextIO | None]:
+def _table(
+    output: str | None, inputs: list[Path]
+) -> AbstractContextManager[EstimatesWriter | None]:
     if output is None or output == "-":
-        yield sys.stdout if output else None
-        return
-    with (
-        replacing(Path(output), inputs) as temporary,
-        temporary.open("w", newline="", encoding="utf-8", errors="replace") as stream,
-    ):
-        yield stream
+        return nullcontext(EstimatesWriter(sys.stdout) if output else None)
+    return estimates_file(Path(output), inputs)
 
 
 def _describe(name: str, result: RateResult) -> str:

@@ -1,11 +1,15 @@
 """Rates per window as CSV."""
 
 import csv
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TextIO
 
 from workstation.model import RateResult
 
 from .cells import text_cell
+from .output import replacing
 
 COLUMNS = (
     "recording",
@@ -26,9 +30,12 @@ class EstimatesWriter:
 
     def __init__(self, stream: TextIO) -> None:
         self._writer = csv.writer(stream, lineterminator="\n")
-        self._writer.writerow(COLUMNS)
+        self._has_header = False
 
     def write(self, recording_name: str, result: RateResult) -> None:
+        if not self._has_header:  # left until now, so that a run that fails prints nothing
+            self._writer.writerow(COLUMNS)
+            self._has_header = True
         for estimate in result.estimates:
             rates_bpm = (
                 estimate.rate_bpm,
@@ -47,3 +54,13 @@ class EstimatesWriter:
                     "manual" if estimate.manual else "",
                 )
             )
+
+
+@contextmanager
+def estimates_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[EstimatesWriter]:
+    """Write the table to a file, whole or not at all, and never over one of the `inputs`."""
+    with (
+        replacing(path, inputs) as temporary,
+        temporary.open("w", newline="", encoding="utf-8", errors="replace") as stream,
+    ):
+        yield EstimatesWriter(stream)

@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from workstation.analysis.stored import stored_result
 from workstation.formats import ReadOptions
 from workstation.model import Finding, Gap, Progress, RateResult, RateSettings, Recording
 
@@ -98,8 +99,7 @@ class Document(QObject):
         self.source = source
         self._saved = _State(recording, settings)
         self._history, self._position = [self._saved], 0
-        stored = [each for each in recording.results if each.settings == settings]
-        result = stored[-1] if stored and stored[-1].estimates else None
+        result = stored_result(recording, settings) if settings else None
         self._earlier = (result, recording.exclusions) if result else None
         self.stop()
         self.result, self.problem = result, problem

@@ -41,6 +41,7 @@ class MainWindow(QMainWindow):
         context.open_example.connect(self.files.open_example)
         context.tell.connect(self.banner.tell)
         context.offer.connect(self.banner.tell)
+        context.mention.connect(lambda text: self.statusBar().showMessage(text, 5000))
         context.jobs.failed.connect(self.show_error)
         context.document.changed.connect(self._show_title)
         action(self, "Cancel", "Cancel the work in progress", self.job_status.cancel, "Esc")

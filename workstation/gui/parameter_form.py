@@ -199,7 +199,8 @@ class Slider(Editor):
         assert spec.limits is not None
         self._low, self._high = spec.limits
         self._logarithmic = self._low > 0 and self._high >= 20 * self._low
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_SLIDER_STEPS)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_SLIDER_STEPS)
         self._describe(self.slider, "slider")
         self._reading = label()
         self._reading.setMinimumWidth(90)

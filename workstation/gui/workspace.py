@@ -21,6 +21,7 @@ class Context(QObject):
     open_example = Signal()
     tell = Signal(str, str)  # a sentence for the banner above every workspace, and its tone
     offer = Signal(str, str, list)  # the same, with buttons
+    mention = Signal(str)  # a passing word for the status bar
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)

@@ -2,7 +2,7 @@
 
 from .arrays import FloatArray, IntArray, Samples
 from .channel import ACCEL_ROLES, PULSE_ROLES, Channel, Gap, Polarity, Role, Timing
-from .clock import clock_text
+from .clock import clock_step_s, clock_text
 from .errors import Cancelled, InputError, Progress, ignore_progress
 from .estimate import Estimate, Reason, advice_for
 from .recording import Marker, Recording
@@ -41,6 +41,7 @@ __all__ = [
     "Timing",
     "Waves",
     "advice_for",
+    "clock_step_s",
     "clock_text",
     "ignore_progress",
 ]

@@ -47,6 +47,9 @@ class Recording:
         """Every channel's gaps in time order; one that several channels share is listed once."""
         return tuple(sorted({gap for channel in self.channels for gap in channel.gaps}))
 
+    def exclusions_within(self, start_s: float, end_s: float) -> list[Gap]:
+        return [gap for gap in self.exclusions if gap.start_s < end_s and start_s < gap.end_s]
+
     def channel(self, name: str) -> Channel:
         """Return the channel with this name or, failing that, this name in any case, or role."""
         wanted = name.strip().casefold()

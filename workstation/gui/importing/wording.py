@@ -11,6 +11,7 @@ _CONTROLS = {
     "--sheet": "“Sheet”",
 }
 _FLAG = re.compile("|".join(_CONTROLS))
+_ALL_CONTROLS = _CONTROLS | {"--channel": "“Channel”", "--window": "window"}
 
 
 def can_be_corrected(message: str) -> bool:
@@ -19,4 +20,4 @@ def can_be_corrected(message: str) -> bool:
 
 
 def naming_controls(message: str) -> str:
-    return _FLAG.sub(lambda flag: _CONTROLS[flag[0]], message)
+    return re.sub("|".join(_ALL_CONTROLS), lambda flag: _ALL_CONTROLS[flag[0]], message)

@@ -100,9 +100,10 @@ def _csv(plot: "Plot") -> bytes:
         for x, values in zip(image.x, image.values, strict=True):
             writer.writerows(map(_cells, zip([x] * len(values), image.y, values, strict=True)))
         return text.getvalue().encode()
-    with_spread = any(line.spread is not None for line in plot.lines)
+    lines = plot.full_lines()
+    with_spread = any(line.spread is not None for line in lines)
     writer.writerow(("series", x_name, y_name, *["spread"] * with_spread))
-    for line in plot.lines:
+    for line in lines:
         y = line.y if line.exported_y is None else line.exported_y
         spread = np.full(len(y), np.nan) if line.spread is None else line.spread
         for values in zip(line.x, y, *[spread] * with_spread, strict=True):

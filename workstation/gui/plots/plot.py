@@ -163,6 +163,10 @@ class Plot(pg.PlotWidget):
         tips = (band.tip for band in self.bands if band.tip and band.low <= x <= band.high)
         return "\n".join(dict.fromkeys(tips))
 
+    def full_lines(self) -> Sequence[Line]:
+        """Return the lines to export. A plot that thins its lines for drawing overrides this."""
+        return self.lines
+
     def context_menu(self) -> QMenu:
         menu = QMenu(self)
         menu.addAction("Show all", self.show_all)

@@ -1,0 +1,149 @@
+"""The Analyse workspace with a recording open."""
+
+import math
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QWidget
+
+from workstation.model import InputError
+
+from ..menus import Menus
+from ..widgets import action, button, card, column, panel, row
+from ..workspace import Context
+from .edits import Edits
+from .focus import Focus
+from .overview import Overview
+from .reading import Reading
+from .recipes import as_command, as_python
+from .settings_panel import SettingsPanel
+from .tabs import Tabs
+
+_SIDE_WIDTH_PX = 288
+_HEIGHTS_PX = [265, 430]
+_LAYOUT_KEY = "analyse/heights"
+
+
+class Desk(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._document = context, context.document
+        self.focus = Focus(context, self)
+        self.edits = Edits(context, self.focus)
+        self.overview = Overview(context, self.focus, self.edits)
+        self.reading = Reading(self.focus)
+        self.settings_panel = SettingsPanel(context, self.focus, self.edits)
+        self.tabs = Tabs(context, self.focus, self.edits)
+        self._splitter = QSplitter(
+            Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8
+        )
+        self._lay_out()
+        self._add_actions()
+        self._document.opened.connect(self._start_over)
+        self._start_over()
+
+    def shut_down(self) -> None:
+        self.focus.stop()
+        self._context.preferences.set(_LAYOUT_KEY, self._splitter.sizes())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        for entry in self.actions():
+            entry.setVisible(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        # In a menu, these actions' keys would otherwise work in every workspace.
+        for entry in self.actions():
+            entry.setVisible(False)
+
+    def copy_python(self) -> None:
+        recording, settings = self._document.recording, self._document.settings
+        if recording and settings:
+            source, start_s = self._document.source, self.focus.start_s
+            self._copy("script", lambda: as_python(recording, source, settings, start_s))
+
+    def copy_command(self) -> None:
+        recording, settings = self._document.recording, self._document.settings
+        if recording and settings:
+            self._copy("command", lambda: as_command(recording, self._document.source, settings))
+
+    def _copy(self, what: str, make_text: Callable[[], str]) -> None:
+        try:
+            QApplication.clipboard().setText(make_text())
+        except InputError as error:
+            self._context.tell.emit(str(error), "warning")
+        else:
+            self._context.mention.emit(f"The {what} is on the clipboard.")
+
+    def _start_over(self) -> None:
+        for part in (self.settings_panel, self.overview, self.focus):
+            part.start_over()
+        self.overview.wave.setFocus()
+
+    def _lay_out(self) -> None:
+        self._splitter.addWidget(card(column(self.overview, margin=6)))
+        self._splitter.addWidget(card(column(self.tabs, margin=6)))
+        heights = self._context.preferences.get(_LAYOUT_KEY, _HEIGHTS_PX)
+        usable = len(heights) == 2 and all(isinstance(px, int) and 0 < px < 1e5 for px in heights)
+        self._splitter.setSizes(heights if usable else _HEIGHTS_PX)
+        self.python_button = button(
+            "Copy as Python", "A script that gives this result", self.copy_python
+        )
+        self.command_button = button(
+            "as command", "A command that gives this result", self.copy_command
+        )
+        self.command_button.setAccessibleName("Copy as command")
+        copying = row(self.python_button, self.command_button, spacing=4)
+        side = panel(
+            column(
+                card(column(self.reading, margin=10)),
+                (card(column((self.settings_panel, 1), copying, margin=10)), 1),
+            )
+        )
+        side.setFixedWidth(_SIDE_WIDTH_PX)
+        self.setLayout(row((self._splitter, 1), side))
+
+    def _add_actions(self) -> None:
+        menus, focus, edits = self._context.shared(Menus), self.focus, self.edits
+        entries: dict[QMenu, list[tuple[str, str, Callable[[], object], str]]] = {
+            menus.edit_menu: [
+                (
+                    "Exclude or include this window",
+                    "Rule this window out, or back in; Shift and drag on the wave for any stretch",
+                    edits.toggle_exclusion,
+                    "X",
+                ),
+                ("Add breath", "Add a reference breath at the pointer", edits.add_breath, "B"),
+                ("Move breath", "Move the nearest breath to the pointer", edits.move_breath, "M"),
+                (
+                    "Delete breath",
+                    "Delete the breath nearest the pointer",
+                    edits.delete_breath,
+                    "Del",
+                ),
+                (
+                    "Copy as Python",
+                    "A script that gives this result",
+                    self.copy_python,
+                    "Ctrl+Shift+C",
+                ),
+                ("Copy as command", "A command that gives this result", self.copy_command, ""),
+            ],
+            menus.view_menu: [
+                ("Previous window", "One hop back", lambda: focus.step(-1), "Left"),
+                ("Next window", "One hop on", lambda: focus.step(1), "Right"),
+                ("Ten windows back", "Ten hops back", lambda: focus.step(-10), "PgUp"),
+                ("Ten windows on", "Ten hops on", lambda: focus.step(10), "PgDown"),
+                ("First window", "The start of the recording", lambda: focus.move_to(0), "Home"),
+                ("Last window", "The end of the recording", lambda: focus.move_to(math.inf), "End"),
+                ("Zoom in", "Look closer at this window", lambda: self._zoom(2), "+"),
+                ("Zoom out", "Show more of the recording", lambda: self._zoom(0.5), "-"),
+                ("Show everything", "Show the whole recording", self.overview.show_all, "0"),
+            ],
+        }
+        for menu, rows in entries.items():
+            menu.addSeparator()
+            menu.addActions([action(self, *entry) for entry in rows])
+
+    def _zoom(self, factor: float) -> None:
+        self.overview.zoom(factor, sum(self.focus.span_s or ()) / 2)

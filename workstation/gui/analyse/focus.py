@@ -1,0 +1,121 @@
+"""The window that the researcher is looking at, and what the method did to it."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from workstation.analysis.inspection import Inspection, inspect_window
+from workstation.analysis.windows import window_count, window_span
+from workstation.model import Gap, RateSettings
+
+from ..importing.wording import naming_controls
+from ..workspace import Context
+
+# While dragging, a quick job is left to finish, or nothing would ever be drawn. One that takes
+# longer than this gives way to the next, and its old number is taken off the screen.
+_PATIENCE_MS = 200
+
+_Request = tuple[RateSettings, tuple[Gap, ...], float]
+
+
+class Focus(QObject):
+    """It is always one of the result's windows, so its numbers are those of the table.
+
+    `inspection` is None when there is nothing up to date to show; `message` then says why.
+    `pointer_s` is the time under the pointer, in whichever plot that is.
+    """
+
+    moved = Signal()
+    inspected = Signal()
+    pointed = Signal()
+
+    def __init__(self, context: Context, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._jobs = context.document, context.jobs
+        self.start_s = 0.0
+        self.pointer_s: float | None = None
+        self.inspection: Inspection | None = None
+        self.message = ""
+        self._requested: _Request | None = None
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self._lose_patience)
+        self._document.changed.connect(self._follow_document)
+
+    @property
+    def span_s(self) -> tuple[float, float] | None:
+        settings = self._document.settings
+        return (self.start_s, self.start_s + settings.window_s) if settings else None
+
+    def start_over(self) -> None:
+        self.stop()
+        self._requested = None
+        self._show(None, "Working…" if self._document.settings else self._document.problem)
+        self.move_to(0.0)
+
+    def stop(self) -> None:
+        self._patience.stop()
+        self._jobs.cancel(self)
+
+    def move_to(self, start_s: float) -> None:
+        """Go to the window that starts nearest to `start_s`."""
+        recording, settings = self._document.recording, self._document.settings
+        if recording and settings:
+            last = max(window_count(recording, settings) - 1, 0)
+            index = max(round(min(start_s / settings.hop_s, last)), 0)
+            self.start_s = window_span(settings, index)[0]
+        self.moved.emit()
+        if not self._patience.isActive():
+            self._inspect()
+
+    def centre_on(self, time_s: float) -> None:
+        if settings := self._document.settings:
+            self.move_to(time_s - settings.window_s / 2)
+
+    def step(self, hops: float) -> None:
+        if settings := self._document.settings:
+            self.move_to(self.start_s + hops * settings.hop_s)
+
+    def point_at(self, time_s: float | None) -> None:
+        if time_s != self.pointer_s:
+            self.pointer_s = time_s
+            self.pointed.emit()
+
+    def _follow_document(self) -> None:
+        self.move_to(self.start_s)
+
+    def _inspect(self) -> None:
+        recording, settings, start_s = (
+            self._document.recording,
+            self._document.settings,
+            self.start_s,
+        )
+        if recording is None or settings is None:
+            return
+        request = (settings, recording.exclusions, start_s)
+        if request == self._requested:
+            return
+        self._requested = request
+        if window_count(recording, settings) == 0:
+            self._show(None, "The recording is shorter than one window.")
+            return
+        self._patience.start()
+        self._jobs.start(
+            self,
+            "Working through this window",
+            lambda progress: inspect_window(recording, settings, start_s, progress),
+            lambda inspection: self._finish(inspection, ""),
+            lambda problem: self._finish(None, problem),
+            lambda: self._show(None, "Cancelled. Move the window to try again."),
+        )
+
+    def _finish(self, inspection: Inspection | None, message: str) -> None:
+        self._patience.stop()
+        self._inspect()
+        self._show(inspection, message)
+
+    def _lose_patience(self) -> None:
+        if self._jobs.active(self):
+            self._show(None, "Working…")
+        self._inspect()
+
+    def _show(self, inspection: Inspection | None, message: str) -> None:
+        self.inspection, self.message = inspection, naming_controls(message)
+        self.inspected.emit()

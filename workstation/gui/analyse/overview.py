@@ -1,0 +1,97 @@
+"""The top of the desk: what is open, its wave, and its rate over time."""
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QToolButton, QWidget
+
+from workstation.analysis.summary import summarize
+from workstation.model import clock_text
+
+from ..importing.wording import naming_controls
+from ..menus import Menus
+from ..theme import icon
+from ..widgets import STRETCH, Banner, ElidedLabel, button, column, row
+from ..workspace import Context
+from .edits import Edits
+from .focus import Focus
+from .overview_trend import OverviewTrend
+from .overview_wave import OverviewWave
+
+_AXIS_WIDTH_PX = 46
+
+
+class Overview(QWidget):
+    def __init__(self, context: Context, focus: Focus, edits: Edits) -> None:
+        super().__init__()
+        self._document = document = context.document
+        self._name, self.facts = ElidedLabel(look="heading"), ElidedLabel(look="muted")
+        self._name.setMaximumWidth(300)
+        self._findings = ElidedLabel(look="muted")
+        self.problem = Banner(closable=False)
+        self.wave = OverviewWave(context, focus, edits)
+        self.trend = OverviewTrend(context, focus)
+        self.trend.setXLink(self.wave)
+        for plot in (self.wave, self.trend):
+            plot.getAxis("left").setWidth(_AXIS_WIDTH_PX)
+        menus = context.shared(Menus)
+        tools = [
+            _tool(entry, name)
+            for name, entry in (
+                ("undo", menus.undo),
+                ("redo", menus.redo),
+                ("open", menus.open),
+                ("save", menus.save),
+                ("report", menus.report),
+            )
+        ]
+        header = row(self._name, self.facts, STRETCH, row(*tools, spacing=0), spacing=12)
+        header.setContentsMargins(6, 0, 0, 0)
+        self._findings.setContentsMargins(6, 0, 0, 0)
+        self.setLayout(
+            column(header, self._findings, self.problem, (self.wave, 2), (self.trend, 3), spacing=2)
+        )
+        document.changed.connect(self._describe)
+        document.result_changed.connect(self._describe)
+
+    def start_over(self) -> None:
+        for plot in (self.wave, self.trend):
+            plot.refresh()
+        self.show_all()
+        self._describe()
+
+    def show_all(self) -> None:
+        for plot in (self.trend, self.wave):
+            plot.show_all()
+
+    def zoom(self, factor: float, centre_s: float) -> None:
+        self.wave.view_box.scaleBy(x=1 / factor, center=(centre_s, 0))
+
+    def _describe(self) -> None:
+        document, recording = self._document, self._document.recording
+        if recording is None:
+            return
+        facts = [recording.subject_code, clock_text(recording.duration_s)]
+        if document.result:
+            summary = summarize(document.result.estimates)
+            if summary.median_bpm is not None:
+                facts.append(f"median {summary.median_bpm:.1f}/min")
+            facts.append(f"{summary.shown} of {summary.windows} windows measured")
+            facts.append(f"{summary.manual} manual" if summary.manual else "")
+        elif not document.problem:
+            facts.append("analysing…")
+        self._name.setText(recording.name)
+        self.facts.setText("  ·  ".join(filter(None, facts)))
+        latest = {finding.kind: finding.summary for finding in recording.findings}
+        self._findings.setText("   ".join(latest.values()))
+        self._findings.setVisible(bool(latest))
+        if (problem := naming_controls(document.problem)) != self.problem.text:
+            again = button("Analyse again", "Analyse the whole recording", document.analyze)
+            self.problem.tell(problem, "warning", [again] if document.settings else [])
+
+
+def _tool(entry: QAction, icon_name: str) -> QToolButton:
+    entry.setIcon(icon(icon_name))
+    entry.setIconVisibleInMenu(False)
+    tool = QToolButton()
+    tool.setDefaultAction(entry)
+    tool.setAccessibleName(icon_name.capitalize())
+    return tool

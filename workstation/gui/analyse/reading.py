@@ -1,0 +1,58 @@
+"""The number for the window in focus, or the reason that there is none."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from workstation.model import advice_for, clock_text
+
+from ..widgets import STRETCH, ElidedLabel, column, icon_button, label, row, set_tone
+from .focus import Focus
+
+_NO_NUMBER = "– –"
+
+
+class Reading(QWidget):
+    def __init__(self, focus: Focus) -> None:
+        super().__init__()
+        self._focus = focus
+        self.span = label(look="muted")
+        self.rate, self._unit = label(_NO_NUMBER, "large"), label(look="muted")
+        self.rate.setAccessibleName("Breathing rate of this window")
+        self.verdict, self._detail = ElidedLabel(), ElidedLabel(look="muted")
+        self._unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self._unit.setContentsMargins(0, 0, 0, 6)
+        previous = icon_button("previous", "Previous window (Left)", lambda: focus.step(-1))
+        following = icon_button("next", "Next window (Right)", lambda: focus.step(1))
+        self.setLayout(
+            column(
+                row(self.span, STRETCH, previous, following, spacing=0),
+                row(self.rate, self._unit, STRETCH),
+                self.verdict,
+                self._detail,
+                spacing=1,
+            )
+        )
+        focus.inspected.connect(self._show)
+
+    def _show(self) -> None:
+        inspection = self._focus.inspection
+        estimate = inspection.estimate if inspection else None
+        # The span is the estimate's own, so that no number ever stands under another window's.
+        span_s = (estimate.start_s, estimate.end_s) if estimate else self._focus.span_s
+        times = " to ".join(clock_text(edge_s, 1 if edge_s % 1 else 0) for edge_s in span_s or ())
+        self.span.setText(f"Window {times}" if times else "No window")
+        rate, unit, verdict, tone, detail = _NO_NUMBER, "/min", self._focus.message, "", ""
+        if estimate and estimate.rate_bpm is None:
+            verdict, tone = estimate.reason[:1].upper() + estimate.reason[1:], "warning"
+            guess_bpm = estimate.best_guess_bpm
+            detail = f"Best guess {guess_bpm:.1f}/min" if guess_bpm else advice_for(estimate.reason)
+        elif estimate:
+            rate, verdict, tone = f"{estimate.rate_bpm:.1f}", "Measured", "good"
+            if estimate.uncertainty_bpm is not None:
+                unit = f"± {estimate.uncertainty_bpm:.1f} /min"
+            detail = f"Pulse {estimate.pulse_bpm:.0f}/min" if estimate.pulse_bpm else ""
+        self.rate.setText(rate)
+        self._unit.setText(unit + ("  ◆ manual" if estimate and estimate.manual else ""))
+        self.verdict.setText(verdict)
+        set_tone(self.verdict, tone)
+        self._detail.setText(detail)

@@ -1,0 +1,1 @@
+"""A view for each shape of intermediate result. None of them knows a plugin."""

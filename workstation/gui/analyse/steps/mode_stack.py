@@ -1,0 +1,125 @@
+"""A wave, its modes and its trend in lanes over one time axis, beside a table of the modes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QCheckBox
+
+from workstation.analysis.inspection import ModeDetails
+from workstation.model import FloatArray, Modes
+
+from ...plots import Line
+from ...theme import ColorName, theme
+from ...widgets import describe
+from ..focus import Focus
+from ..time_plot import TIME_LABEL, TimePlot
+from .view import in_lane
+
+_HEADERS = ("", "Hz", "Energy", "In band")
+_COLUMN_ENDS_PX = (108, 138, 186, 236)
+_TICK_BOX_PX = 22
+_HEADER_LANES = 0.45
+
+
+class _TableAxis(pg.AxisItem):
+    """An axis that paints a row of cells beside each lane, so that exports have the table too."""
+
+    def __init__(self) -> None:
+        super().__init__("left")
+        self.rows: Sequence[tuple[Sequence[str], bool]] = ()
+        self.setWidth(_COLUMN_ENDS_PX[-1] + 6)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        font = painter.font()
+        font.setPixelSize(11)
+        painter.setPen(self.textPen())
+        header = [(0.5 + _HEADER_LANES / 2, (_HEADERS, False))] if self.rows else []
+        for y, (cells, bold) in (*header, *((-n, row) for n, row in enumerate(self.rows))):
+            font.setBold(bold)
+            painter.setFont(font)
+            middle = self.mapFromScene(self.linkedView().mapViewToScene(QPointF(0, y))).y()
+            left = _TICK_BOX_PX
+            for index, (cell, right) in enumerate(zip(cells, _COLUMN_ENDS_PX, strict=False)):
+                side = Qt.AlignmentFlag.AlignRight if index else Qt.AlignmentFlag.AlignLeft
+                flags = side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+                painter.drawText(QRectF(left, middle - 10, right - left, 20), flags, cell)
+                left = right
+
+
+class ModeStack(TimePlot):
+    """Modes are given by their row, counted from 0."""
+
+    mode_clicked = Signal(int)
+    ticks_changed = Signal()
+
+    def __init__(self, focus: Focus, tickable: bool) -> None:
+        super().__init__(focus)
+        self._table = _TableAxis()
+        self.setAxisItems({"left": self._table})
+        self.set_colors(theme().colors)
+        self._tickable = tickable
+        self._count = 0
+        self.tick_boxes: list[QCheckBox] = []
+        self.clicked.connect(self._click)
+        self.view_box.sigResized.connect(self._place_tick_boxes)
+        self.view_box.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def ticked(self) -> list[int]:
+        return [row for row, box in enumerate(self.tick_boxes[: self._count]) if box.isChecked()]
+
+    def show_modes(self, step: Modes, details: ModeDetails) -> None:
+        self._count = len(step.modes)
+        curves: list[tuple[str, FloatArray, ColorName, bool]] = [("Wave", step.wave, "text", False)]
+        rows: list[tuple[Sequence[str], bool]] = [(["Wave"], False)]
+        for row, mode in enumerate(step.modes):
+            name, chosen = f"IMF {row + 1}", row in step.chosen
+            cells = [f"{name} ●" if chosen else name, f"{details.mean_hz[row]:.2f}"]
+            cells.append(f"{details.energy_shares[row]:.0%}")
+            cells.append("–" if step.in_band_areas is None else f"{step.in_band_areas[row]:.2f}")
+            rows.append((cells, chosen))
+            curves.append((name, mode, row, chosen))
+        rows.append((["Trend"], False))
+        curves.append(("Trend", step.trend, "muted", False))
+        self._table.rows = rows
+        self._table.update()
+        self.set_labels(f"{step.title}  (● {step.chosen_label})", TIME_LABEL, "")
+        self.set_lines(
+            [
+                Line(
+                    step.times_s,
+                    in_lane(values, lane),
+                    name,
+                    color,
+                    width_px=2.5 if chosen else 1.25,
+                    in_legend=False,
+                    exported_y=values,
+                )
+                for lane, (name, values, color, chosen) in enumerate(curves)
+            ]
+        )
+        self.show_span(step.times_s[0], step.times_s[-1])
+        self.view_box.setYRange(0.5 - len(curves), 0.5 + _HEADER_LANES, padding=0)
+        self._place_tick_boxes()
+
+    def show_all(self) -> None:
+        if self.lines:
+            self.show_span(self.lines[0].x[0], self.lines[0].x[-1])
+
+    def _place_tick_boxes(self) -> None:
+        while self._tickable and len(self.tick_boxes) < self._count:
+            box = QCheckBox(self)
+            describe(box, f"Add IMF {len(self.tick_boxes) + 1} to the sum")
+            box.setFixedSize(18, 18)
+            box.toggled.connect(self.ticks_changed)
+            self.tick_boxes.append(box)
+        self.view_box.updateMatrix()
+        for row, box in enumerate(self.tick_boxes):
+            box.setVisible(row < self._count)
+            box.move(5, self.pixel_at(0, -row - 1).y() - 9)
+
+    def _click(self, _time_s: float, y: float) -> None:
+        if 0 <= (row := round(-y) - 1) < self._count:
+            self.mode_clicked.emit(row)

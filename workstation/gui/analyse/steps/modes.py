@@ -1,0 +1,142 @@
+"""The view of a decomposition: the stack, the sum of ticked modes, and one mode up close."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from workstation.analysis.inspection import Inspection, ModeDetails
+from workstation.dsp.spectra import relative
+from workstation.model import Modes, clock_text
+
+from ...parameter_form import choice_box
+from ...plots import Line, Plot
+from ...widgets import ElidedLabel, column, label, row
+from ..edits import Edits
+from ..focus import Focus
+from ..time_plot import TimePlot
+from .curves import FREQUENCY_LABEL
+from .mode_stack import ModeStack
+from .view import StepView, standardized
+
+_CLOSE_UP_AXIS_PX = 52
+
+
+class ModesView(StepView):
+    def __init__(self, step: Modes, focus: Focus, edits: Edits, compact: bool) -> None:
+        super().__init__(step, focus, edits, compact)
+        self._shown: tuple[Modes, Inspection] | None = None
+        self.stack = ModeStack(focus, tickable=not compact)
+        self.stack.mode_clicked.connect(self._choose)
+        self.readout = ElidedLabel(look="small")
+        focus.pointed.connect(self._read_out)
+        self.close_up = None if compact else CloseUp(focus)
+        self.sum_plot = TimePlot(focus, "Sum", "SD")
+        self.sum_plot.getAxis("left").setWidth(self.stack.getAxis("left").fixedWidth)
+        self.sum_plot.setXLink(self.stack)
+        self.stack.ticks_changed.connect(self._show_sum)
+        left = column((self.stack, 5), (self.sum_plot, 2), self.readout, spacing=0)
+        self.setLayout(row((left, 2), (self.close_up, 1)) if self.close_up else left)
+        self.sum_plot.hide()
+
+    def show_step(self, step: Modes, inspection: Inspection) -> None:
+        self._shown = (step, inspection)
+        self.stack.show_modes(step, inspection.mode_details[step])
+        if self.close_up:
+            self.close_up.show_modes(step, inspection.mode_details[step])
+        self._show_sum()
+        self._read_out()
+
+    def _choose(self, mode: int) -> None:
+        spec = (
+            self.edits.specs().get(self._shown[0].choice_parameter or "") if self._shown else None
+        )
+        if spec:
+            is_chosen_by_hand = self.edits.values()[spec.name] == mode + 1
+            self.edits.set_parameter(spec.name, spec.default if is_chosen_by_hand else mode + 1)
+        if self.close_up:
+            self.close_up.look_at(mode)
+
+    def _show_sum(self) -> None:
+        ticked = self.stack.ticked()
+        self.sum_plot.setVisible(bool(ticked))
+        self.stack.showAxis("bottom", not ticked)
+        if not ticked or self._shown is None:
+            return
+        step, inspection = self._shown
+        total = step.modes[ticked].sum(axis=0)
+        name = "IMF " + " + ".join(str(mode + 1) for mode in ticked)
+        lines = [Line(step.times_s, standardized(total), name, "text", width_px=2)]
+        if reference := inspection.reference_wave:
+            name = f"reference ({reference.label})"
+            lines.insert(0, Line(reference.x, standardized(reference.y), name, 1, "dash"))
+        self.sum_plot.set_lines(lines)
+
+    def _read_out(self) -> None:
+        if self._shown is None:
+            return
+        step, time_s = self._shown[0], self.focus.pointer_s
+        if time_s is None or not step.times_s[0] <= time_s <= step.times_s[-1]:
+            verb = f"make it the {step.chosen_label} mode here" if step.choice_parameter else ""
+            hints = [f"Click a mode to {verb}." if verb else ""]
+            hints.append("Tick modes to see their sum." if self.close_up else "")
+            self.readout.setText(" ".join(hints).strip())
+            return
+        values = [
+            f"{line.label} {np.interp(time_s, line.x, line.exported_y):.3g}"
+            for line in self.stack.lines
+            if line.exported_y is not None
+        ]
+        self.readout.setText("   ".join([clock_text(time_s, 2), *values]))
+
+
+class CloseUp(QWidget):
+    """One mode's envelope, instantaneous frequency and spectrum."""
+
+    def __init__(self, focus: Focus) -> None:
+        super().__init__()
+        self._shown: tuple[Modes, ModeDetails] | None = None
+        self.box = choice_box("Mode to look at", "The mode whose envelope and frequency are shown")
+        self.box.activated.connect(self._draw)
+        self.envelope = TimePlot(focus, "Envelope", "a.u.", "")
+        self.frequency = TimePlot(focus, "Instantaneous frequency", "Hz")
+        self.spectrum = Plot("Spectrum", FREQUENCY_LABEL, "Relative")
+        self.envelope.hideAxis("bottom")
+        self.envelope.setXLink(self.frequency)
+        for plot in (self.envelope, self.frequency, self.spectrum):
+            plot.getAxis("left").setWidth(_CLOSE_UP_AXIS_PX)
+        chooser = row(label("Close-up of", "muted"), (self.box, 1))
+        plots = ((self.envelope, 3), (self.frequency, 4), (self.spectrum, 4))
+        self.setLayout(column(chooser, *plots, spacing=0))
+
+    def show_modes(self, step: Modes, details: ModeDetails) -> None:
+        """Look at the mode that the method chose, unless the choice is as it was."""
+        same_choice = self._shown is not None and self._shown[0].chosen == step.chosen
+        mode = self.box.currentIndex() if same_choice else next(iter(step.chosen), 0)
+        self._shown = (step, details)
+        self.box.clear()
+        self.box.addItems([f"IMF {row + 1}" for row in range(len(step.modes))])
+        self.look_at(min(max(mode, 0), len(step.modes) - 1))
+
+    def look_at(self, mode: int) -> None:
+        self.box.setCurrentIndex(mode)
+        self._draw()
+
+    def _draw(self) -> None:
+        mode = self.box.currentIndex()
+        if self._shown is None or mode < 0:
+            return
+        step, details = self._shown
+        times_s, amplitudes = step.times_s, details.amplitudes[mode]
+        self.envelope.set_lines(
+            [
+                Line(times_s, step.modes[mode], "mode", mode, in_legend=False),
+                Line(times_s, amplitudes, "envelope", "text", "dash", 1, in_legend=False),
+                Line(times_s, -amplitudes, "lower envelope", "text", "dash", 1, in_legend=False),
+            ]
+        )
+        self.frequency.set_lines([Line(times_s, details.instantaneous_hz[mode], color=mode)])
+        self.frequency.show_span(times_s[0], times_s[-1])
+        top_hz = max(2.5 * details.mean_hz[mode], 0.1)
+        self.frequency.view_box.setYRange(0, top_hz, padding=0)
+        shown = details.frequencies_hz <= max(top_hz, 0.8)
+        power = relative(details.spectra[mode][shown])
+        self.spectrum.set_lines([Line(details.frequencies_hz[shown], power, color=mode)])

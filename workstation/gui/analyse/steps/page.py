@@ -1,0 +1,159 @@
+"""Which steps share a page, and the page that draws them."""
+
+import functools
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QApplication, QStackedLayout, QWidget
+
+from workstation.model import (
+    Densities,
+    Events,
+    Modes,
+    Spectra,
+    Step,
+    TimeFrequency,
+    Waves,
+    advice_for,
+)
+
+from ...parameter_form import Slider
+from ...widgets import column, label, panel, row
+from ..edits import Edits
+from ..focus import Focus
+from .curves import EventsView, FrequencyView, TimeFrequencyView, WavesView
+from .modes import ModesView
+from .view import StepView
+
+_VIEWS: dict[type[Step], type[StepView]] = {
+    Waves: WavesView,
+    Events: EventsView,
+    Spectra: FrequencyView,
+    Densities: FrequencyView,
+    TimeFrequency: TimeFrequencyView,
+    Modes: ModesView,
+}
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class PagePlan:
+    """`columns` holds positions in an estimate's steps, left to right and top to bottom."""
+
+    title: str
+    columns: tuple[tuple[int, ...], ...]
+    compact: bool = False
+
+
+def outline_of(steps: Sequence[Step]) -> list[tuple[type, str]]:
+    """Windows whose steps have the same outline can use the same pages."""
+    return [(type(step), step.title) for step in steps]
+
+
+def plan_pages(steps: Sequence[Step]) -> list[PagePlan]:
+    """One page sums up. Then each step has its own, but steps that share a slider stay together."""
+    drawable = [index for index, step in enumerate(steps) if type(step) in _VIEWS]
+    groups: list[list[int]] = []
+    for index in drawable:
+        slider = _slider_of(steps[index])
+        if groups and slider and slider == _slider_of(steps[groups[-1][-1]]):
+            groups[-1].append(index)
+        else:
+            groups.append([index])
+    pages = [
+        PagePlan(f"{number} {steps[group[0]].title}", tuple((index,) for index in group))
+        for number, group in enumerate(groups, 1)
+    ]
+    if len(pages) < 2:
+        return pages
+    stacks = [
+        i
+        for i in drawable[:-1]
+        if isinstance(steps[i], Modes) or getattr(steps[i], "stacked", False)
+    ]
+    left = (stacks or drawable)[0]
+    between = [index for index in drawable[:-1] if index != left]
+    densities = [index for index in between if isinstance(steps[index], Densities)]
+    right = (*(densities or between)[-1:], drawable[-1])
+    return [PagePlan("At a glance", ((left,), right), compact=True), *pages]
+
+
+def _slider_of(step: Step) -> str | None:
+    return getattr(step, "slider_parameter", None)
+
+
+class StepPage(QWidget):
+    """Its views are made when it is first shown, and drawn only while it is showing."""
+
+    def __init__(self, plan: PagePlan, steps: Sequence[Step], focus: Focus, edits: Edits) -> None:
+        super().__init__()
+        self._plan, self._outline = plan, outline_of(steps)
+        self._focus, self._edits = focus, edits
+        self.views: dict[int, StepView] = {}
+        self.sliders: dict[str, Slider] = {}
+        self._drawn: object = None
+        self.message = label(look="muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._faces = QStackedLayout(self)
+        self._faces.addWidget(self.message)
+        focus.inspected.connect(self.refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def refresh(self) -> None:
+        inspection = self._focus.inspection
+        if not self.isVisible() or (inspection and inspection is self._drawn):
+            return
+        self._drawn = inspection
+        if inspection is None:
+            # Hiding a slider or a band would drop it from under the pointer.
+            if not (self.views and QApplication.mouseButtons()):
+                self._say(self._focus.message)
+            return
+        steps, reason = inspection.estimate.steps, inspection.estimate.reason
+        if not steps or outline_of(steps) != self._outline:
+            why = f"Nothing to show for this window: {reason}. {advice_for(reason)}"
+            self._say(why if reason else f"{inspection.settings.method} does not show its steps.")
+            return
+        try:
+            if not self.views:
+                self._build(steps)
+            self._faces.setCurrentIndex(1)
+            for index, view in self.views.items():
+                view.show_step(steps[index], inspection)
+        except Exception as error:
+            _log.exception("A step of %s could not be drawn", inspection.settings.method)
+            self._say(f"{inspection.settings.method} gave a step that cannot be drawn ({error}).")
+        for name, slider in self.sliders.items():
+            slider.show_value(self._edits.values()[name])
+
+    def _say(self, text: str) -> None:
+        self.message.setText(text)
+        self._faces.setCurrentWidget(self.message)
+
+    def _build(self, steps: Sequence[Step]) -> None:
+        plan, specs = self._plan, self._edits.specs()
+        self.views = {
+            index: _VIEWS[type(steps[index])](steps[index], self._focus, self._edits, plan.compact)
+            for indices in plan.columns
+            for index in indices
+        }
+        for index in self.views:
+            spec = specs.get(_slider_of(steps[index]) or "")
+            if spec and spec.limits and spec.kind in (int, float) and spec.name not in self.sliders:
+                self.sliders[spec.name] = slider = Slider(spec)
+                slider.edited.connect(functools.partial(self._edits.set_parameter, spec.name))
+        columns = [
+            column(*((self.views[index], 1) for index in indices), spacing=0)
+            for indices in plan.columns
+        ]
+        body = column((row(*((each, 1) for each in columns)), 1), spacing=2)
+        for slider in self.sliders.values():
+            (columns[-1] if plan.compact else body).addWidget(slider)
+        body.setContentsMargins(0, 6, 0, 0)
+        self._faces.addWidget(panel(body))

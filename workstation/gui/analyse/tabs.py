@@ -1,0 +1,81 @@
+"""The lower half of the desk: the method's steps, then the views of the whole recording."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton
+
+from workstation.model import Step
+
+from ..plots import Plot
+from ..plots.export import add_export_actions
+from ..widgets import describe, tooltip
+from ..workspace import Context
+from .breaths_page import BreathsPage
+from .edits import Edits
+from .focus import Focus
+from .map_page import MapPage
+from .steps.page import PagePlan, StepPage, outline_of, plan_pages
+
+
+class Tabs(QTabWidget):
+    def __init__(self, context: Context, focus: Focus, edits: Edits) -> None:
+        super().__init__()
+        self._focus, self._edits = focus, edits
+        self._outline: object = None
+        self._method = ""
+        self.step_pages: list[StepPage] = []
+        self.map_page = MapPage(context, focus)
+        self.breaths_page = BreathsPage(context, focus)
+        self.setAccessibleName("Steps and views")
+        self.setElideMode(Qt.TextElideMode.ElideRight)
+        self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for page, title, tip in (
+            (self.map_page, "Map", "The method's spectrum over the whole recording"),
+            (self.breaths_page, "Breaths", "The breathing wave; edit reference breaths here"),
+        ):
+            self.setTabToolTip(self.addTab(page, title), tip)
+        self._replace_step_pages(())
+        self.setCurrentIndex(0)
+        self._add_export_button()
+        focus.inspected.connect(self._follow_steps)
+
+    def _follow_steps(self) -> None:
+        if inspection := self._focus.inspection:
+            steps, method = inspection.estimate.steps, inspection.settings.method
+            # A window without steps, as in a gap, keeps the pages for the next one that has them.
+            if method != self._method or (steps and outline_of(steps) != self._outline):
+                self._replace_step_pages(steps)
+                self._method = method
+
+    def _replace_step_pages(self, steps: Sequence[Step]) -> None:
+        current, title = self.currentWidget(), self.tabText(self.currentIndex())
+        plans, old_pages = plan_pages(steps) or [PagePlan("Steps", ())], self.step_pages
+        self._outline = outline_of(steps)
+        self.step_pages = [StepPage(plan, steps, self._focus, self._edits) for plan in plans]
+        for index, (plan, page) in enumerate(zip(plans, self.step_pages, strict=True)):
+            self.insertTab(index, page, plan.title.replace("&", "&&"))
+            self.setTabToolTip(index, tooltip(plan.title))
+        if current in old_pages:
+            titles = [plan.title for plan in plans]
+            self.setCurrentIndex(titles.index(title) if title in titles else 0)
+        for page in old_pages:
+            self.removeTab(self.indexOf(page))
+            page.deleteLater()
+
+    def _add_export_button(self) -> None:
+        self.export_menu = QMenu(self)
+        self.export_menu.aboutToShow.connect(self._list_plots)
+        tool = QToolButton()
+        tool.setText("Export")
+        describe(tool, "Export a plot", "A plot as PNG or SVG, or its numbers; also by right-click")
+        tool.setMenu(self.export_menu)
+        tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.setCornerWidget(tool)
+
+    def _list_plots(self) -> None:
+        self.export_menu.clear()
+        for plot in self.window().findChildren(Plot):
+            if plot.isVisible():
+                name = (plot.accessibleName() or "Wave").replace("&", "&&")
+                add_export_actions(self.export_menu.addMenu(name), plot)
