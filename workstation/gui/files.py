@@ -108,7 +108,9 @@ class FileActions:
 
             return _prepare(example_recording(), Source(), None)
 
-        self.after_saving(lambda: self._context.jobs.start("open", "Making the example", make, self._show))
+        self.after_saving(
+            lambda: self._context.jobs.start("open", "Making the example", make, self._show)
+        )
 
     def save(self, then: Callable[[], object] | None = None) -> None:
         if self._document.source.is_session:
@@ -130,17 +132,16 @@ class FileActions:
         if path is None:
             return
 
-        def write(progress: Progress) -> None:
+        def write(progress: Progress) -> str:
             from workstation.report import write_report
 
-            write_report(path, recording, result, progress)
+            return write_report(path, recording, result, progress)
 
-        self._context.jobs.start(
-            ("report", path),
-            "Writing the report",
-            write,
-            lambda _: self._context.tell.emit(f"The report is in {path}.", "good"),
-        )
+        def tell(warning: str) -> None:
+            sentences = f"The report is in {path}. {warning}".strip()
+            self._context.tell.emit(sentences, "warning" if warning else "good")
+
+        self._context.jobs.start(("report", path), "Writing the report", write, tell)
 
     def after_saving(self, proceed: Callable[[], object]) -> None:
         """Call `proceed` once unsaved edits are saved or given up, unless the user cancels."""

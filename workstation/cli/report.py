@@ -1,0 +1,63 @@
+"""`breath report`: the PDF report."""
+
+from pathlib import Path
+
+import click
+
+from workstation.analysis.rates import analyze
+from workstation.analysis.settings import opening_settings, rate_settings
+from workstation.analysis.stored import stored_result
+from workstation.formats import ReadOptions, read_recording
+from workstation.gui.system import library_problem
+from workstation.model import InputError
+
+from .input_options import input_options
+from .method_options import hop_option, method_option, set_option, window_option
+from .progress import ProgressLine
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--output", required=True, type=click.Path(path_type=Path), metavar="OUT.pdf")
+@method_option
+@window_option
+@hop_option
+@set_option
+@input_options
+def command(
+    file: Path,
+    output: Path,
+    method: str | None,
+    window_s: float | None,
+    hop_s: float | None,
+    parameters: dict[str, str],
+    read_options: ReadOptions,
+    channel: str | None,
+) -> None:
+    """Write a PDF report on FILE. For a session, the default is its last saved analysis."""
+    if output.suffix.lower() != ".pdf":
+        raise InputError("The report is a PDF; give --output a name that ends in .pdf.")
+    if problem := library_problem(on_screen=False):
+        raise InputError(problem)
+    progress = ProgressLine("Writing the report")
+    recording = read_recording(file, read_options, progress)
+    if method or parameters or window_s is not None or hop_s is not None:
+        settings = rate_settings(
+            recording,
+            method,
+            channel=channel,
+            window_s=window_s,
+            hop_s=hop_s,
+            parameters=parameters,
+        )
+    else:
+        settings = opening_settings(recording, channel)
+    result = stored_result(recording, settings) or analyze(recording, settings, progress)
+    from workstation.report import start_qt, write_report
+
+    start_qt()
+    warning = write_report(output, recording, result, progress)
+    progress.clear()
+    for note in filter(None, (*recording.remarks, warning)):
+        click.echo(f"Note on {recording.name}: {note}", err=True)
+    click.echo(f"Wrote {output}")
