@@ -1,0 +1,163 @@
+"""Sums a pulse wave's slow intrinsic modes, and counts the breaths. See docs/methods.md."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from workstation.dsp.breaths import Cycles, find_extrema
+from workstation.dsp.filters import resample, zero_phase
+from workstation.dsp.modes import decompose
+from workstation.dsp.rhythm import baseline_doubt, pulse_hz
+from workstation.dsp.spectra import power_spectrum, relative
+from workstation.sdk import (
+    Band,
+    Curve,
+    Estimate,
+    Events,
+    FloatArray,
+    Modes,
+    PulseMethod,
+    Reason,
+    Signal,
+    Spectra,
+    Waves,
+    Window,
+    parameter,
+)
+
+_SHORT_AVERAGE_S = 0.08
+# The rates at which EMD runs, with the pulse averaged away and with it still there.
+_BASELINE_RATE_HZ = 4.0
+_PULSE_RATE_HZ = 25.0
+_MAX_MODES = 8
+_MAX_SIFTS = 10
+
+
+@dataclass(frozen=True)
+class Parameters:
+    average: str = parameter(
+        "beat",
+        "The moving average: one beat long, which removes the pulse, or short, as in the paper.",
+        label="Moving average",
+        choices=("beat", "short"),
+    )
+    band: Band = parameter(
+        (0.1, 0.7),
+        "A mode is summed if its spectrum peaks in this band. The paper takes all below 1 Hz.",
+        unit="Hz",
+        limits=(0.0, 1.5),
+        named={"default": (0.1, 0.7), "paper": (0.0, 1.0)},
+    )
+    extension_s: float = parameter(
+        6.0,
+        "How much is mirrored on to each end, and trimmed afterwards.",
+        label="End extension",
+        unit="s",
+        limits=(0.0, 30.0),
+    )
+    min_depth: float = parameter(
+        0.4,
+        "An extremum counts if it is at least this share of a deep one. The paper counts all.",
+        label="Least depth",
+        limits=(0.0, 1.0),
+    )
+    count: str = parameter(
+        "usual",
+        "Average the breaths of usual length, or all of them, as the paper does.",
+        choices=("usual", "all"),
+    )
+    max_unevenness: float = parameter(
+        0.45,
+        "Withhold the rate if the breaths' lengths vary by more than this share (SD / mean).",
+        label="Most unevenness",
+        limits=(0.0, 2.0),
+    )
+    min_clarity: float = parameter(
+        0.25,
+        "Withhold the rate if less than this share of the baseline's power is near it.",
+        label="Least clarity",
+        limits=(0.0, 1.0),
+    )
+
+
+class EmdReconstruction(PulseMethod):
+    name = "emd-reconstruction"
+    version = "1"
+    summary = "Counts the breaths in the sum of a pulse wave's slow modes, 6–42/min."
+    Parameters = Parameters
+
+    def measure(self, window: Window) -> Estimate:
+        settings, signal = self.parameters, window.signal
+        smooth, rate_hz = self._smoothed(signal)
+        modes, trend = decompose(
+            smooth,
+            mirrored=round(settings.extension_s * rate_hz),
+            max_modes=_MAX_MODES,
+            max_sifts=_MAX_SIFTS,
+        )
+        if len(modes) == 0:
+            return window.withheld(f"{Reason.NO_BREATHING}: the baseline has no modes")
+        frequencies_hz, power = power_spectrum(modes, rate_hz, taper_share=0.3)
+        peaks_hz = frequencies_hz[np.argmax(power, axis=1)]
+        # With no mode in the band, the nearest one still gives a guess.
+        away_hz = np.abs(peaks_hz - np.clip(peaks_hz, *settings.band))
+        chosen = np.flatnonzero(away_hz == away_hz.min())
+        wave = modes[chosen].sum(axis=0)
+        extrema = find_extrema(wave, rate_hz, settings.min_depth)
+        estimate = self._judged(window, extrema, 60 * peaks_hz[chosen[0]])
+        if not window.explain:
+            return estimate
+        times_s = signal.start_s + np.arange(len(wave)) / rate_hz
+        breathing = Curve("Breathing wave", times_s, wave)
+        pulse = Curve("Pulse wave", signal.times_s, signal.samples - signal.samples.mean())
+        shown = frequencies_hz <= max(1.0, settings.band[1]) + 0.1
+        spectra = np.vstack([power_spectrum(wave, rate_hz, taper_share=0.3)[1], power])[:, shown]
+        labels = ["Sum", *(f"Mode {row + 1}" for row in range(len(modes)))]
+        steps = (
+            Waves("Moving average", curves=(pulse, Curve("Averaged", times_s, smooth))),
+            Modes(
+                "Intrinsic modes",
+                times_s=times_s,
+                wave=smooth,
+                trend=trend,
+                modes=modes,
+                chosen=tuple(chosen.tolist()),
+                chosen_label="summed",
+            ),
+            Spectra(
+                "Modes' spectra",
+                curves=tuple(
+                    Curve(label, frequencies_hz[shown], relative(row))
+                    for label, row in zip(labels, spectra, strict=True)
+                ),
+                band_hz=settings.band,
+                band_parameter="band",
+            ),
+            Events("Breaths in the sum", times_s=signal.start_s + extrema.ups_s, wave=breathing),
+        )
+        return replace(estimate, breathing_wave=breathing, steps=steps)
+
+    def _smoothed(self, signal: Signal) -> tuple[FloatArray, float]:
+        """Return the moving average, and the lower rate that it was brought to."""
+        samples = signal.samples - signal.samples.mean()
+        if self.parameters.average == "short":
+            length = max(round(_SHORT_AVERAGE_S * signal.rate_hz), 1)
+            smooth = ndimage.uniform_filter1d(samples, length)
+            return resample(smooth, signal.rate_hz, _PULSE_RATE_HZ), _PULSE_RATE_HZ
+        beat_hz = pulse_hz(signal)
+        smooth = ndimage.uniform_filter1d(samples, max(round(signal.rate_hz / beat_hz), 1))
+        # Beats vary in length, so the average leaves a ripple, which would become a mode.
+        smooth = zero_phase(smooth, signal.rate_hz, None, min(0.7 * beat_hz, 1.2), order=3)
+        return resample(smooth, signal.rate_hz, _BASELINE_RATE_HZ), _BASELINE_RATE_HZ
+
+    def _judged(self, window: Window, extrema: Cycles, mode_bpm: float) -> Estimate:
+        settings = self.parameters
+        if len(extrema.intervals_s) < 2:
+            return window.withheld(f"{Reason.NO_BREATHING}: too few breaths to count", mode_bpm)
+        rate_bpm = extrema.usual_bpm if settings.count == "usual" else extrema.mean_bpm
+        band_bpm = (60 * settings.band[0], 60 * settings.band[1])
+        reason = baseline_doubt(window.signal, rate_bpm, band_bpm, settings.min_clarity)
+        if not reason and extrema.unevenness > settings.max_unevenness:
+            reason = f"{Reason.NO_BREATHING}: the breaths are too uneven"
+        return window.withheld(reason, rate_bpm) if reason else window.measured(rate_bpm)

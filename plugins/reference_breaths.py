@@ -1,0 +1,124 @@
+"""Counts the breaths in a belt, airflow, impedance or CO2 channel."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workstation.dsp.breaths import Cycles, find_flanks
+from workstation.dsp.filters import resample, zero_phase
+from workstation.dsp.rhythm import detrended
+from workstation.dsp.spectra import band_power, peak_hz, power_spectrum, relative
+from workstation.sdk import (
+    Band,
+    Curve,
+    Estimate,
+    Events,
+    FloatArray,
+    RateMethod,
+    Reason,
+    Role,
+    Spectra,
+    Waves,
+    Window,
+    parameter,
+)
+
+_WORKING_RATE_HZ = 20.0
+_SEARCHED_HZ = (0.04, 2.2)
+# The wave keeps this range round its main rhythm: room for uneven breaths, none for the heart.
+_KEPT_RATIOS = (0.3, 2.5)
+_NEAR_RATIOS = (0.65, 1.4)
+_MIN_COVERED_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Parameters:
+    band: Band = parameter(
+        (0.06, 1.0),
+        "The rates that can be shown.",
+        unit="Hz",
+        limits=(0.04, 2.0),
+        named={"adult": (0.06, 1.0), "infant": (0.25, 2.0)},
+    )
+    min_depth: float = parameter(
+        0.3,
+        "A breath counts if it is at least this share of a deep one.",
+        label="Least depth",
+        limits=(0.0, 1.0),
+    )
+    max_unevenness: float = parameter(
+        0.5,
+        "Withhold the rate if the breaths' lengths vary by more than this share (SD / mean).",
+        label="Most unevenness",
+        limits=(0.0, 2.0),
+    )
+    min_clarity: float = parameter(
+        0.5,
+        "Withhold the rate if less than this share of the wave is near it.",
+        label="Least clarity",
+        limits=(0.0, 1.0),
+    )
+
+
+class ReferenceBreaths(RateMethod):
+    name = "reference-breaths"
+    version = "1"
+    summary = "Counts the breaths in a belt, airflow, impedance or CO2 channel, 4–60/min."
+    roles = ((Role.RESPIRATION,),)
+    min_window_s = 8.0
+    min_rate_hz = 2.0
+    Parameters = Parameters
+
+    def estimate(self, window: Window) -> Estimate:
+        signal = window.signal
+        if np.ptp(signal.samples) == 0:
+            return window.withheld(f"{Reason.NO_BREATHING}: the channel is flat")
+        raw = resample(detrended(signal.samples), signal.rate_hz, _WORKING_RATE_HZ)
+        frequencies_hz, power = power_spectrum(raw, _WORKING_RATE_HZ, taper_share=0.3)
+        # The tilt keeps a wandering belt from passing for slow breathing.
+        rhythm_hz = peak_hz(frequencies_hz, power * np.sqrt(frequencies_hz), _SEARCHED_HZ)
+        wave = zero_phase(raw, _WORKING_RATE_HZ, *(ratio * rhythm_hz for ratio in _KEPT_RATIOS))
+        flanks = find_flanks(wave, _WORKING_RATE_HZ, self.parameters.min_depth)
+        if len(flanks.intervals_s) == 0:
+            estimate = window.withheld(
+                f"{Reason.NO_BREATHING}: not one whole breath", 60 * rhythm_hz
+            )
+        elif reason := self._doubt(window, flanks, frequencies_hz, power):
+            estimate = window.withheld(reason, flanks.mean_bpm)
+        else:
+            estimate = window.measured(flanks.mean_bpm)
+        if not window.explain:
+            return estimate
+        times_s = signal.start_s + np.arange(len(wave)) / _WORKING_RATE_HZ
+        breathing = Curve("Breathing wave", times_s, wave)
+        shown = frequencies_hz <= _SEARCHED_HZ[1]
+        steps = (
+            Waves("Filtered", curves=(Curve(signal.channel.name, times_s, raw), breathing)),
+            Spectra(
+                "Main rhythm",
+                curves=(Curve("Spectrum", frequencies_hz[shown], relative(power[shown])),),
+                peak_hz=rhythm_hz,
+                band_hz=self.parameters.band,
+                band_parameter="band",
+            ),
+            Events("Breaths", times_s=signal.start_s + flanks.ups_s, wave=breathing),
+        )
+        return replace(estimate, breathing_wave=breathing, steps=steps)
+
+    def _doubt(
+        self, window: Window, flanks: Cycles, frequencies_hz: FloatArray, power: FloatArray
+    ) -> str:
+        settings, rate_hz = self.parameters, flanks.mean_bpm / 60
+        power = power * frequencies_hz
+        near = band_power(
+            frequencies_hz, power, (_NEAR_RATIOS[0] * rate_hz, _NEAR_RATIOS[1] * rate_hz)
+        )
+        if near < settings.min_clarity * band_power(frequencies_hz, power, _SEARCHED_HZ):
+            return f"{Reason.NO_BREATHING}: no rhythm stands out"
+        if flanks.span_s < _MIN_COVERED_SHARE * (window.end_s - window.start_s):
+            return f"{Reason.NO_BREATHING}: breaths fill less than half of the window"
+        if flanks.unevenness > settings.max_unevenness:
+            return f"{Reason.NO_BREATHING}: the breaths are too uneven"
+        if not settings.band[0] <= rate_hz <= settings.band[1]:
+            return f"{Reason.OUT_OF_BAND}: the count is {flanks.mean_bpm:.0f}/min"
+        return ""

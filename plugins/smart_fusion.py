@@ -1,0 +1,111 @@
+"""The mean of three modulations' rates, if they agree (Karlen et al. 2013). See docs/methods.md."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workstation.dsp.beats import LOOKAHEAD_S, find_beats, resample_series
+from workstation.dsp.rhythm import detrended, rhythms
+from workstation.dsp.spectra import peak_hz, relative
+from workstation.sdk import (
+    Band,
+    Curve,
+    Estimate,
+    Events,
+    PulseMethod,
+    Reason,
+    Spectra,
+    Waves,
+    Window,
+    parameter,
+)
+
+_SERIES = ("Amplitude", "Intensity", "Interval")
+_SERIES_RATE_HZ = 4.0
+_MIN_BEATS = 6
+
+
+@dataclass(frozen=True)
+class Parameters:
+    band: Band = parameter(
+        (0.1, 0.8),
+        "Where each modulation's peak is sought; never above half the pulse rate.",
+        unit="Hz",
+        limits=(0.04, 1.1),
+        named={"default": (0.1, 0.8), "wide": (0.067, 1.08)},
+    )
+    max_spread_bpm: float = parameter(
+        4.0,
+        "Withhold the rate if the three rates' standard deviation exceeds this.",
+        label="Most disagreement",
+        unit="/min",
+        limits=(0.0, 30.0),
+    )
+    tilt: float = parameter(
+        0.25,
+        "Multiply power by frequency to this exponent, against slow drift. The paper has 0.",
+        limits=(0.0, 2.0),
+    )
+    min_clarity: float = parameter(
+        0.22,
+        "Withhold the rate if less than this share of the power is near it. The paper has 0.",
+        label="Least clarity",
+        limits=(0.0, 1.0),
+    )
+
+
+class SmartFusion(PulseMethod):
+    name = "smart-fusion"
+    version = "1"
+    summary = "The mean of the amplitude, intensity and interval rates if they agree, 6–48/min."
+    Parameters = Parameters
+
+    def measure(self, window: Window) -> Estimate:
+        settings, signal = self.parameters, window.signal
+        beats = find_beats(signal)
+        certain = beats.times_s < window.end_s - LOOKAHEAD_S
+        if certain.sum() < _MIN_BEATS:
+            return window.withheld(Reason.NO_PULSE)
+        beats_s = beats.times_s[certain]
+        per_beat = np.array([beats.amplitudes, beats.peaks, beats.intervals_s])[:, certain]
+        times_s = np.arange(beats_s[0], beats_s[-1], 1 / _SERIES_RATE_HZ)
+        series = detrended(resample_series(beats_s, per_beat, times_s))
+        # One value a beat cannot show anything faster than half the pulse rate.
+        top_hz = 0.5 / float(np.median(per_beat[2]))
+        spectra = [rhythms(row, _SERIES_RATE_HZ, settings.tilt, top_hz) for row in series]
+        rates_bpm = [60 * peak_hz(s.frequencies_hz, s.shares, settings.band) for s in spectra]
+        rate_bpm = float(np.mean(rates_bpm))
+        reason = rhythms(series, _SERIES_RATE_HZ, settings.tilt, top_hz).doubt(
+            rate_bpm, (60 * settings.band[0], 60 * settings.band[1]), settings.min_clarity
+        )
+        if np.std(rates_bpm, ddof=1) > settings.max_spread_bpm:
+            listed = "{:.0f}, {:.0f} and {:.0f}".format(*rates_bpm)
+            reason = f"{Reason.NO_BREATHING}: the modulations disagree ({listed}/min)"
+        estimate = window.withheld(reason, rate_bpm) if reason else window.measured(rate_bpm)
+        if not window.explain:
+            return estimate
+        steps = (
+            Events(
+                "Beats", times_s=beats_s, wave=Curve("Pulse wave", signal.times_s, signal.samples)
+            ),
+            Waves(
+                "Three modulations",
+                curves=tuple(
+                    Curve(label, times_s, row) for label, row in zip(_SERIES, series, strict=True)
+                ),
+                stacked=True,
+            ),
+            Spectra(
+                "Their spectra, and the mean rate",
+                curves=tuple(
+                    Curve(f"{label}: {own_bpm:.1f}/min", s.frequencies_hz, relative(s.shares))
+                    for label, own_bpm, s in zip(_SERIES, rates_bpm, spectra, strict=True)
+                ),
+                peak_hz=rate_bpm / 60,
+                band_hz=settings.band,
+                band_parameter="band",
+            ),
+        )
+        clearest = max(range(len(series)), key=lambda row: spectra[row].clarity(rate_bpm))
+        breathing = Curve(_SERIES[clearest], times_s, series[clearest])
+        return replace(estimate, breathing_wave=breathing, beats_s=beats_s, steps=steps)
