@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import astuple
 from types import SimpleNamespace
 
 import numpy as np
@@ -83,9 +84,12 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
 
     recording = open_session(recorder.path)
     later = analyze(recording, rate_settings(recording))
-    assert live == later.estimates[: len(live)]
+    (stored,) = recording.results
+    assert (stored.settings, stored.estimates[: len(live)]) == (later.settings, live)
+    # A method that shares work between windows adds in another order.
+    expected = [pytest.approx(astuple(each), abs=1e-6) for each in later.estimates]
+    assert [astuple(each) for each in stored.estimates] == expected
     assert shown.rate_bpm == live[-1].rate_bpm
-    assert recording.results == (later,)
     assert recording.channels[0].rate_hz == pytest.approx(RATE_HZ, rel=0.002)
     np.testing.assert_array_equal(
         recording.channels[0].samples[:], source.values[np.isfinite(source.values)]

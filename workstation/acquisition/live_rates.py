@@ -4,11 +4,10 @@ import logging
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workstation.analysis.rates import RateRun
-from workstation.analysis.settings import rate_settings
 from workstation.model import (
     PULSE_ROLES,
     Channel,
@@ -23,9 +22,12 @@ from workstation.model import (
 from .sensor import Sensor
 from .track import Track
 
+if TYPE_CHECKING:
+    from workstation.analysis.rates import RateRun
+
 _EVERY_S = 0.5
 _PULSE_WINDOW_S = 10.0
-# Loading a method takes seconds, which a very short recording should not have to wait for.
+# Importing the analysis takes seconds, which opening a port or a short recording must not cost.
 _START_AFTER_S = 5.0
 _TREND_ESTIMATES = 450
 
@@ -87,6 +89,9 @@ class LiveRates:
         until_s = None if to_the_end else track.final_s  # before the channels, which only grow
         recording = Recording(self.sensor.name, track.channels())
         if self._run is None:
+            from workstation.analysis.rates import RateRun
+            from workstation.analysis.settings import rate_settings
+
             self._run = RateRun(rate_settings(recording))
             self.settings = self._run.settings
         track.needed_from_s = self._run.needed_from_s
@@ -99,7 +104,7 @@ class LiveRates:
 
     def _judge_pulse(self) -> None:
         track = self.sensor.track
-        if track is None or track.final_s < _START_AFTER_S:
+        if track is None or not track.clock.is_settled or not track.channels():
             return
         channel = main_channel(track.channels())
         if channel.role not in PULSE_ROLES:

@@ -5,7 +5,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -99,6 +99,13 @@ def save_profile(profile: Profile, title: str | None = None) -> Profile:
     with replacing(path) as temporary:
         temporary.write_text(json.dumps(fields, indent=2, ensure_ascii=False) + "\n", "utf-8")
     return _read(path)
+
+
+def save_parameters(name: str, plugin: str, values: Mapping[str, Any]) -> None:
+    """Keep a plugin's parameters in a profile. The simulated sensor and replays have none."""
+    if path := _profile_paths().get(name):
+        profile = _read(path)
+        save_profile(replace(profile, parameters={**profile.parameters, plugin: dict(values)}))
 
 
 def _name_for(title: str) -> str:

@@ -3,9 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from workstation.analysis.settings import DEFAULT_HOP_S
 from workstation.model import PULSE_ROLES, Channel, Reason, advice_for
-from workstation.sdk import RateMethod
 
 from .live_rates import LiveRates, main_channel
 from .sensor import LinkState
@@ -13,6 +11,7 @@ from .sensor import LinkState
 # From a window's last sample to its estimate: the wait for final timing, and the analysis.
 _USUAL_DELAY_S = 3.0
 _LONGEST_DELAY_S = 8.0
+_LIKELY_WINDOW_AND_HOP_S = (32.0, 8.0)  # for the countdown, until the method has been loaded
 
 _QUALITY_WORDS: dict[str, str] = {"": "Good", Reason.TOO_SHORT: "Checking…"}
 
@@ -53,7 +52,7 @@ def reading_of(rates: LiveRates) -> Reading:
         reason, advice, countdown_s = _sentence(fault), advice_for(fault), None
     elif countdown_s is not None or latest is None:
         reason, advice = "Measuring again after a gap" if channel.gaps else "Measuring", ""
-    elif channel.duration_s - latest.end_s > _hop_s(rates) + _LONGEST_DELAY_S:
+    elif channel.duration_s - latest.end_s > _window_and_hop_s(rates)[1] + _LONGEST_DELAY_S:
         reason, advice = "The analysis is behind", "Close other programs."
     else:
         rate_bpm, uncertainty_bpm = latest.rate_bpm, latest.uncertainty_bpm
@@ -73,16 +72,16 @@ def reading_of(rates: LiveRates) -> Reading:
 def _countdown_s(rates: LiveRates, channel: Channel) -> int | None:
     """Return the wait for the first window since the start or the last gap; None once it is in."""
     whole_from_s = max((gap.end_s for gap in channel.gaps), default=0.0)
-    hop_s = _hop_s(rates)
+    window_s, hop_s = _window_and_hop_s(rates)
     start_s = math.ceil(channel.grid_index(whole_from_s) / channel.rate_hz / hop_s) * hop_s
     if rates.latest and rates.latest.start_s >= start_s:
         return None
-    window_s = rates.settings.window_s if rates.settings else RateMethod.default_window_s
     return max(math.ceil(start_s + window_s + _USUAL_DELAY_S - channel.duration_s), 1)
 
 
-def _hop_s(rates: LiveRates) -> float:
-    return rates.settings.hop_s if rates.settings else DEFAULT_HOP_S
+def _window_and_hop_s(rates: LiveRates) -> tuple[float, float]:
+    settings = rates.settings
+    return (settings.window_s, settings.hop_s) if settings else _LIKELY_WINDOW_AND_HOP_S
 
 
 def _sentence(reason: str) -> str:

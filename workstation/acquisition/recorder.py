@@ -50,6 +50,7 @@ class Recorder:
 
     def __init__(self, path: Path, sensors: Sequence[Sensor]) -> None:
         self.path = path
+        self.sensors = tuple(sensors)
         self.problem = self.warning = ""
         self.markers: tuple[Marker, ...] = ()
         self.remarks: tuple[str, ...] = ()
@@ -74,7 +75,7 @@ class Recorder:
                 raise InputError(f"The disk for {self.path} is full; make room or choose another.")
             journal = Journal(self.path, details)
         except BaseException:
-            self._stop_listening()
+            self.stop_listening()
             raise
         self.warning = low_disk_warning(room)
         self.rates = {
@@ -89,9 +90,16 @@ class Recorder:
         self._thread.daemon = True  # should the program die, the journal has everything
         self._thread.start()
 
+    def stop_listening(self) -> None:
+        """Take no more samples; `stop` does the slow rest."""
+        if self._stopped_s is None:
+            self._stopped_s = host_time_s()
+            for stream in self._streams:
+                stream.sensor.listener = None
+
     def stop(self) -> None:
         """End the recording and write the session. One without a sample leaves no file."""
-        self._stop_listening()
+        self.stop_listening()
         self._stopping.set()
         if self._thread:
             self._thread.join()
@@ -138,19 +146,13 @@ class Recorder:
             self.remarks += (sentence,)
             self._entries.append(lambda journal: journal.add_remark(sentence))
 
-    def _stop_listening(self) -> None:
-        if self._stopped_s is None:
-            self._stopped_s = host_time_s()
-            for stream in self._streams:
-                stream.sensor.listener = None
-
     def _run(self, journal: Journal) -> None:
         try:
             while not self.problem and not self._stopping.wait(_COMMIT_EVERY_S):
                 self._add_samples(journal, host_time_s())
                 self._commit(journal)
                 self._watch_disk(journal)
-            self._stop_listening()
+            self.stop_listening()
             self._add_samples(journal, None)
             self._commit(journal)
         except OSError as error:
@@ -161,7 +163,7 @@ class Recorder:
         self._finish(journal)
 
     def _finish(self, journal: Journal) -> None:
-        self._stop_listening()
+        self.stop_listening()
         self._remark(self.problem)
         for rates in self.rates.values():
             rates.stop(finish=not self.problem)

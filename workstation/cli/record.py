@@ -91,7 +91,7 @@ def command(
                 sensor.connect()
                 running.callback(sensor.disconnect)
             recorder.start(subject, notes)
-            _Watch(recorder, sensors, reconnect).run(duration_s, interrupted)
+            _Watch(recorder, reconnect).run(duration_s, interrupted)
         _conclude(recorder, sensors, channel)
 
 
@@ -109,8 +109,8 @@ def _say(text: str) -> None:
 class _Watch:
     """Says what changes while the recording runs, and decides when it is over."""
 
-    def __init__(self, recorder: Recorder, sensors: list[Sensor], reconnect: bool) -> None:
-        self._recorder, self._sensors, self._reconnect = recorder, sensors, reconnect
+    def __init__(self, recorder: Recorder, reconnect: bool) -> None:
+        self._recorder, self._sensors, self._reconnect = recorder, recorder.sensors, reconnect
         self._said: dict[object, object] = {}
         self._began_s = time.monotonic()
 

@@ -155,8 +155,6 @@ def _finish_or_read(path: Path, abandoned: bool) -> Recording | None:
         return replace(recording, remarks=(*recording.remarks, _STILL_RECORDING))
     if not contents.ended:
         recording = replace(recording, remarks=(*recording.remarks, _RECOVERED))
-    if not recording.channels:
-        raise InputError(f"{path.name} was cut off before its first sample; record it again.")
     try:
         hdf5.remove_parts(path)
         _write(path, recording, contents.session_id, ignore_progress, replace=True)

@@ -1,0 +1,1 @@
+"""The Record workspace: live sensors, the recording, and the list of sessions."""

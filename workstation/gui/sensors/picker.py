@@ -1,0 +1,244 @@
+"""The form that chooses a sensor and connects it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QHideEvent, QIntValidator, QShowEvent
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+
+from workstation.acquisition.detect import Detection, detect
+from workstation.acquisition.ports import Port, serial_ports
+from workstation.acquisition.profiles import Profile, all_profiles
+from workstation.acquisition.sensor import Sensor
+from workstation.acquisition.serial_source import SerialSource
+from workstation.acquisition.source import Source
+from workstation.acquisition.virtual_sources import ReplaySource, SimulatedSource
+from workstation.formats import read_recording
+from workstation.model import InputError, Progress
+
+from ..dialogs import choose_recordings
+from ..widgets import STRETCH, Banner, button, column, describe, label, panel, row
+from ..workspace import Context
+from .connected import ConnectedSensors
+from .profile_dialog import ProfileDialog
+
+SIMULATED, REPLAY, OTHER_PORT = "Simulated sensor", "Replay a file", "Another port or address"
+
+_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 250000, 500000, 921600)
+_REGIONS = ("", "finger", "ear", "forehead", "wrist", "toe", "chest", "thigh")
+_PORTS_EVERY_MS = 1500
+
+
+class SensorPicker(QWidget):
+    """Offers ports, the simulated sensor and replay, and adds to `ConnectedSensors`."""
+
+    connected = Signal(object)  # the Sensor
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._jobs = context, context.jobs
+        self._sensors = context.shared(ConnectedSensors)
+        self._last: dict[str, Any] = context.preferences.get("sensor", {})
+        self._ports: list[Port] | None = None
+        self._profiles = [Profile()]
+        self._make_controls()
+        self._lay_out()
+        self._list_ports([])
+        self._ports = None
+        self._timer = QTimer(self, interval=_PORTS_EVERY_MS)
+        self._timer.timeout.connect(self._look_for_ports)
+        self._sensors.profiles_changed.connect(self._load_profiles)
+        self._load_profiles()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._look_for_ports()
+        self._timer.start()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._timer.stop()
+
+    def _make_controls(self) -> None:
+        self.source, self.profile = QComboBox(), QComboBox()
+        for box in (self.source, self.profile):
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            box.setMaxVisibleItems(20)
+        self.address = QLineEdit(placeholderText="COM7, /dev/pts/3 or socket://host:port")
+        self.address.setText(str(self._last.get("address", "")))
+        self.baud, self.region = QComboBox(editable=True), QComboBox(editable=True)
+        self.baud.addItems([str(baud) for baud in _BAUDS])
+        self.baud.setCurrentText(str(Profile.baud))
+        self.baud.setValidator(QIntValidator(1, 99_999_999, self))
+        self.region.addItems(_REGIONS)
+        self.region.setCurrentText(str(self._last.get("region", "")))
+        self.detect = button(
+            "Detect", "Listen to the port to find its baud and format", self._detect
+        )
+        self.save = button("Save as…", "Keep these settings as a profile", self._save_profile)
+        self.connect_button = button("Connect", "Show this sensor live", self._connect, "primary")
+        self.message = Banner(closable=False)
+        describe(self.source, "Sensor", "Plugged-in sensors appear here by themselves")
+        describe(self.address, "Address", "A port's name, or any pyserial URL")
+        describe(self.profile, "Type", "The kind of sensor; if you are unsure, press Detect")
+        describe(self.baud, "Baud", "The speed of the serial line")
+        describe(self.region, "Body region", "Where the sensor is worn")
+        self.source.currentIndexChanged.connect(self._show_what_applies)
+        self.profile.activated.connect(
+            lambda index: self.baud.setCurrentText(str(self._profiles[index].baud))
+        )
+
+    def _lay_out(self) -> None:
+        self._serial_rows = (
+            panel(row((self.profile, 1), self.detect)),
+            panel(row((self.baud, 1), self.save)),
+        )
+        self._form = form = QFormLayout(verticalSpacing=8, horizontalSpacing=12)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        fields = (self.source, self.address, *self._serial_rows, self.region)
+        for name, field in zip(
+            ("Sensor", "Address", "Type", "Baud", "Body region"), fields, strict=True
+        ):
+            form.addRow(label(name, "muted"), field)
+        self.setLayout(column(form, self.message, row(STRETCH, self.connect_button), spacing=10))
+        self.setMinimumWidth(420)
+
+    def _show_what_applies(self) -> None:
+        self._form.setRowVisible(self.address, self.source.currentData() == OTHER_PORT)
+        for each in self._serial_rows:
+            self._form.setRowVisible(each, self.source.currentData() not in (SIMULATED, REPLAY))
+        self.message.clear()
+
+    def _look_for_ports(self) -> None:
+        if not self._jobs.active((self, "ports")):
+            self._jobs.start((self, "ports"), "", lambda _: serial_ports(), self._list_ports)
+
+    def _list_ports(self, ports: list[Port]) -> None:
+        if ports == self._ports:
+            return
+        earlier, self._ports = self._ports, ports
+        plugged = [port for port in ports if port not in (earlier or ()) and port.is_usb]
+        wanted = [port.device for port in plugged[:1]]
+        if earlier is None:
+            wanted.insert(0, str(self._last.get("source", "")))
+        else:
+            wanted.append(self.source.currentData())
+        self.source.clear()
+        for port in ports:
+            self.source.addItem(port.title, port.device)
+        for entry in (SIMULATED, REPLAY, OTHER_PORT):
+            self.source.addItem(entry, entry)
+        found = (self.source.findData(each) for each in (*wanted, SIMULATED))
+        self.source.setCurrentIndex(next(index for index in found if index >= 0))
+        if plugged and earlier is not None:
+            self.message.tell(f"{plugged[0].title} was plugged in.")
+
+    def _load_profiles(self, choose: Profile | None = None) -> None:
+        def show(profiles: list[Profile]) -> None:
+            is_first = self.profile.count() == 0
+            name = self._last.get("profile") if is_first else self.profile.currentData()
+            self._profiles = profiles or [Profile()]
+            self.profile.clear()
+            for profile in self._profiles:
+                self.profile.addItem(profile.title, profile.name)
+            self.profile.setCurrentIndex(max(self.profile.findData(str(name)), 0))
+            if choose:
+                self._choose_profile(choose)
+            elif is_first:
+                self.baud.setCurrentText(str(self._last.get("baud", Profile.baud)))
+
+        self._jobs.start((self, "profiles"), "", lambda _: all_profiles(), show)
+
+    def _choose_profile(self, profile: Profile) -> None:
+        index = max(self.profile.findData(profile.name), 0)
+        self._profiles[index] = profile
+        self.profile.setCurrentIndex(index)
+        self.baud.setCurrentText(str(profile.baud))
+
+    def _device(self) -> str:
+        chosen = self.source.currentData()
+        device = self.address.text().strip() if chosen == OTHER_PORT else chosen
+        if not device:
+            raise InputError("Type the port's name or address first.")
+        return device
+
+    def _chosen_profile(self) -> Profile:
+        baud = self.baud.currentText()
+        profile = self._profiles[max(self.profile.currentIndex(), 0)]
+        return replace(profile, baud=int(baud) if baud.isdecimal() else 0)
+
+    def _attempt(self, step: Callable[[], object]) -> None:
+        try:
+            step()
+        except InputError as error:
+            self._end(str(error))
+
+    def _begin(self, text: str) -> None:
+        self.detect.setEnabled(False)
+        self.connect_button.setEnabled(False)
+        self.message.tell(text)
+
+    def _end(self, text: str = "", tone: str = "danger") -> None:
+        self.detect.setEnabled(True)
+        self.connect_button.setEnabled(True)
+        self.message.tell(text, tone)
+
+    def _detect(self) -> None:
+        def found(detection: Detection) -> None:
+            self._choose_profile(detection.profile)
+            self._end(detection.summary, "good")
+
+        def start() -> None:
+            device = self._device()
+            self._begin("Listening. Keep the sensor switched on and worn.")
+            self._jobs.start(
+                (self, "detect"),
+                "Detecting the sensor",
+                lambda progress: detect(device, progress),
+                found,
+                self._end,
+                self._end,
+            )
+
+        self._attempt(start)
+
+    def _save_profile(self) -> None:
+        def ask() -> None:
+            dialog = ProfileDialog(self, self._jobs, self._chosen_profile())
+            dialog.saved.connect(self._sensors.profiles_changed)
+            dialog.saved.connect(self._load_profiles)
+            dialog.open()
+
+        self._attempt(ask)
+
+    def _connect(self) -> None:
+        def done(sensor: Sensor) -> None:
+            self._end()
+            self._context.preferences.set("sensor", choices)
+            self.connected.emit(sensor)
+
+        def start() -> None:
+            if make_source := self._source_maker():
+                self._begin("Connecting…")
+                self._sensors.add(make_source, choices["region"], done, self._end)
+
+        choices = {
+            "source": self.source.currentData(),
+            "address": self.address.text(),
+            "profile": self.profile.currentData(),
+            "baud": self.baud.currentText(),
+            "region": self.region.currentText().strip(),
+        }
+        self._attempt(start)
+
+    def _source_maker(self) -> Callable[[Progress], Source] | None:
+        if self.source.currentData() == SIMULATED:
+            return lambda _: SimulatedSource()
+        if self.source.currentData() == REPLAY:
+            if paths := choose_recordings(self, "Replay a recording"):
+                return lambda progress: ReplaySource(read_recording(paths[0], None, progress))
+            return None
+        source = SerialSource(self._device(), self._chosen_profile())
+        return lambda _: source
