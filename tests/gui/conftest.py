@@ -3,7 +3,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QTimer
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QPushButton
 
 from workstation.gui.main_window import MainWindow
 
@@ -87,3 +87,20 @@ def settle(qtbot, window):
         return bool(analysed) and context.jobs.is_idle()
 
     return lambda: qtbot.waitUntil(settled, timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def wait(qtbot):
+    """Wait until a function returns something true."""
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def press():
+    """Click the visible button within a widget whose text begins with the given words."""
+
+    def click(widget, words):
+        buttons = widget.findChildren(QPushButton)
+        next(b for b in buttons if b.isVisible() and b.text().startswith(words)).click()
+
+    return click
