@@ -77,7 +77,8 @@ class ReferenceBreaths(RateMethod):
         frequencies_hz, power = power_spectrum(raw, _WORKING_RATE_HZ, taper_share=0.3)
         # The tilt keeps a wandering belt from passing for slow breathing.
         rhythm_hz = peak_hz(frequencies_hz, power * np.sqrt(frequencies_hz), _SEARCHED_HZ)
-        wave = zero_phase(raw, _WORKING_RATE_HZ, *(ratio * rhythm_hz for ratio in _KEPT_RATIOS))
+        low_hz, high_hz = (ratio * rhythm_hz for ratio in _KEPT_RATIOS)
+        wave = zero_phase(raw, _WORKING_RATE_HZ, low_hz, high_hz)
         flanks = find_flanks(wave, _WORKING_RATE_HZ, self.parameters.min_depth)
         if len(flanks.intervals_s) == 0:
             estimate = window.withheld(

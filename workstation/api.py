@@ -7,6 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from workstation.analysis import rates
+from workstation.analysis.agreement_request import (
+    ValidationRequest,
+    named_reference,
+    pool_by_method,
+)
+from workstation.analysis.agreement_trials import MethodAgreement
 from workstation.analysis.fit import assess_fit, fit_criterion
 from workstation.analysis.regions import Comparison, compare, region_ranking, sites_in, with_regions
 from workstation.analysis.settings import rate_settings
@@ -21,6 +27,7 @@ __all__ = [
     "Estimate",
     "Fit",
     "InputError",
+    "MethodAgreement",
     "RateResult",
     "Recording",
     "Role",
@@ -31,6 +38,7 @@ __all__ = [
     "exclude",
     "explain",
     "read",
+    "validate",
 ]
 
 
@@ -119,3 +127,28 @@ def compare_regions(
     sites = sites_in(recordings, channel)
     ranking = region_ranking(method, parameters)
     return compare(with_regions(sites, regions) if regions else sites, ranking)
+
+
+def validate(
+    recordings: Sequence[Recording],
+    methods: Sequence[str] = (),
+    *,
+    reference: str | Path | None = None,
+    channel: str | None = None,
+    window_s: float | None = None,
+    hop_s: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    lengths_s: Sequence[float] = (),
+) -> list[MethodAgreement]:
+    """Score each method against a channel or a reference file, as `breath validate` does."""
+    request = ValidationRequest(
+        tuple(methods),
+        named_reference(reference),
+        channel,
+        window_s,
+        hop_s,
+        parameters or {},
+        tuple(lengths_s),
+    )
+    request.check(len(recordings))
+    return pool_by_method(trial for each in recordings for trial in request.trials(each))

@@ -79,8 +79,8 @@ class AccelerometerIca(RateMethod):
         axes -= axes[:, :1]
         sizes = axes.std(axis=1, keepdims=True)
         scores = detrended(axes) / np.where(sizes > 0, sizes, 1)
-        filtered = zero_phase(scores, _BIN_RATE_HZ, *settings.band, order=1)
-        filtered = _slowed(filtered)
+        low_hz, high_hz = settings.band
+        filtered = _slowed(zero_phase(scores, _BIN_RATE_HZ, low_hz, high_hz, order=1))
         components = (
             fast_ica(filtered, settings.seed)
             if settings.ica == "fastica"
@@ -90,8 +90,13 @@ class AccelerometerIca(RateMethod):
             return window.withheld(f"{Reason.NO_BREATHING}: the sensor does not move")
         spectra = [rhythms(component, _ICA_RATE_HZ, tilt=0) for component in components]
         rates_bpm = [spectrum.strongest_bpm for spectrum in spectra]
-        clarities = [spectrum.clarity(spectrum.strongest_bpm) for spectrum in spectra]
-        chosen = int(np.argmax(clarities * _carried(components, filtered * sizes) ** 0.25))
+        # ICA makes noise as large as breathing, so a peak must also show in the axes themselves.
+        in_axes = rhythms(filtered, _ICA_RATE_HZ, tilt=1)
+        clarities = [
+            spectrum.clarity(own_bpm) * in_axes.clarity(own_bpm)
+            for spectrum, own_bpm in zip(spectra, rates_bpm, strict=True)
+        ]
+        chosen = int(np.argmax(clarities))
         rate_bpm = rates_bpm[chosen]
         if settings.combine == "median":
             rate_bpm = float(np.median(rates_bpm))
@@ -178,14 +183,6 @@ def _binned(signal: Signal) -> FloatArray:
 
 def _slowed(axes: FloatArray) -> FloatArray:
     return np.array([resample(axis, _BIN_RATE_HZ, _ICA_RATE_HZ) for axis in axes])
-
-
-def _carried(components: FloatArray, axes: FloatArray) -> FloatArray:
-    """Return how much of the real movement each component carries.
-
-    Standardising and ICA make a direction that holds only noise as large as the others.
-    """
-    return np.sum((components @ axes.T) ** 2, axis=1)
 
 
 def _has_jolt(slow: FloatArray) -> bool:

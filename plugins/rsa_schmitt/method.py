@@ -45,7 +45,7 @@ class RsaSchmitt(PulseMethod):
         self._stream: BreathStream | None = None
         self._beats: deque[Beat] = deque()
         self._kept_from_s = 0.0
-        self._seam = np.empty(0)
+        self._seam: FloatArray = np.empty(0)
 
     def measure(self, window: Window) -> Estimate:
         beats = _upright(self._beats_in(window))
@@ -100,7 +100,8 @@ class RsaSchmitt(PulseMethod):
         self, window: Window, edges: Cycles, pulses_bpm: FloatArray, usable_share: float
     ) -> Estimate:
         settings = self.parameters
-        found = rhythms(pulses_bpm, _SERIES_RATE_HZ, tilt=1, top_hz=np.median(pulses_bpm) / 120)
+        top_hz = float(np.median(pulses_bpm)) / 60 / 2  # it takes two beats to show a breath
+        found = rhythms(pulses_bpm, _SERIES_RATE_HZ, tilt=1, top_hz=top_hz)
         if len(edges.intervals_s) < 2:
             reason = f"{Reason.NO_BREATHING}: the pulse rate hardly varies"
             return window.withheld(reason, found.strongest_bpm)
@@ -130,9 +131,10 @@ def _upright(beats: list[Beat]) -> list[Beat]:
 
 def _trigger_curve(beats: list[Beat]) -> Curve:
     """Return the trigger's output as a square wave that spans the pulse rates."""
-    low_bpm, high_bpm = np.quantile([beat.pulse_bpm for beat in beats], (0, 1))
+    pulses_bpm = [beat.pulse_bpm for beat in beats]
     switches = [beat for beat in beats if beat.edge]
     states = [-switches[0].edge if switches else -1, *(beat.edge for beat in switches)]
     edges_s = np.maximum([beat.edge_s for beat in switches], beats[0].time_s)
     times_s = np.concatenate([[beats[0].time_s], np.repeat(edges_s, 2), [beats[-1].time_s]])
-    return Curve("Trigger", times_s, np.where(np.repeat(states, 2) > 0, high_bpm, low_bpm))
+    levels_bpm = [max(pulses_bpm) if state > 0 else min(pulses_bpm) for state in states]
+    return Curve("Trigger", times_s, np.repeat(levels_bpm, 2))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workstation.formats.reference import ReferenceFile
 from workstation.model import (
     Channel,
     Estimate,
@@ -113,6 +114,17 @@ class ChannelReference(Reference):
 def channel_reference(recording: Recording, name: str) -> ChannelReference:
     channel = recording.channel(name)
     return ChannelReference(f"channel {channel.name}", False, recording, channel)
+
+
+def file_reference(file: ReferenceFile, recording: Recording) -> Reference:
+    """Return the part of a reference file that belongs to a recording."""
+    rows = file.rows_of(recording.name)
+    if rows.rates_bpm is not None and rows.ends_s is not None:
+        return TableReference(file.name, False, rows.starts_s, rows.ends_s, rows.rates_bpm)
+    times_s = np.unique(rows.starts_s)
+    if file.counts_samples:
+        times_s = (times_s - 1) / recording.channels[0].rate_hz
+    return BreathReference(file.name, False, times_s)
 
 
 def own_references(recording: Recording) -> list[Reference]:

@@ -67,7 +67,8 @@ def find_flanks(wave: FloatArray, rate_hz: float, min_depth: float) -> Cycles:
     """
     extrema = find_extrema(wave, rate_hz, min_depth)
     turns = np.round(np.sort(np.concatenate([extrema.ups_s, extrema.downs_s])) * rate_hz)
-    rises, falls = [], []
+    rises: list[float] = []
+    falls: list[float] = []
     for first, last in zip(turns[:-1].astype(int), turns[1:].astype(int), strict=True):
         if wave[last] == wave[first]:
             continue
