@@ -44,6 +44,8 @@ def judge(
     on_edge = not low_hz + _EDGE_HZ < rate_hz < high_hz - _EDGE_HZ
     free_hz = peak_hz(frequencies_hz, density, (slow_hz[0], slow_hz[-1]))
     peaks_elsewhere = abs(free_hz - rate_hz) > _SAME_PEAK_HZ
+    if on_edge and abs(free_hz - rate_hz) < 2 * _PEAK_HALF_WIDTH_HZ:
+        return free_hz, out_of_band  # the band's edge cuts the flank of this peak
     if rivalry.max() > _DOUBTING_RIVAL or is_harmonic or on_edge or peaks_elsewhere:
         return rate_hz, out_of_band
     if evidence[near].sum() < min_share * evidence.sum():

@@ -48,6 +48,7 @@ class Desk(QWidget):
         self._context.preferences.set(_LAYOUT_KEY, self._splitter.sizes())
 
     def showEvent(self, event: QShowEvent) -> None:
+        self.overview.wave.setFocus()
         for entry in self.actions():
             entry.setVisible(True)
 
@@ -78,7 +79,6 @@ class Desk(QWidget):
     def _start_over(self) -> None:
         for part in (self.settings_panel, self.overview, self.focus):
             part.start_over()
-        self.overview.wave.setFocus()
 
     def _lay_out(self) -> None:
         self._splitter.addWidget(card(column(self.overview, margin=6)))
@@ -90,9 +90,10 @@ class Desk(QWidget):
             "Copy as Python", "A script that gives this result", self.copy_python
         )
         self.command_button = button(
-            "as command", "A command that gives this result", self.copy_command
+            "Copy as command", "A command that gives this result", self.copy_command
         )
-        self.command_button.setAccessibleName("Copy as command")
+        for each in (self.python_button, self.command_button):
+            each.setProperty("look", "narrow")
         copying = row(self.python_button, self.command_button, spacing=4)
         side = panel(
             column(

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from workstation.model import advice_for, clock_text
 
-from ..widgets import STRETCH, ElidedLabel, column, icon_button, label, row, set_tone
+from ..widgets import STRETCH, ElidedLabel, column, icon_button, label, row, set_tone, tooltip
 from .focus import Focus
 
 _NO_NUMBER = "– –"
@@ -18,7 +18,9 @@ class Reading(QWidget):
         self.span = label(look="muted")
         self.rate, self._unit = label(_NO_NUMBER, "large"), label(look="muted")
         self.rate.setAccessibleName("Breathing rate of this window")
-        self.verdict, self._detail = ElidedLabel(), ElidedLabel(look="muted")
+        self.verdict, self._detail = ElidedLabel(), label(look="small", wrap=True)
+        self._detail.setFixedHeight(40)  # three lines, so that the form below keeps still
+        self._detail.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self._unit.setContentsMargins(0, 0, 0, 6)
         previous = icon_button("previous", "Previous window (Left)", lambda: focus.step(-1))
@@ -43,9 +45,13 @@ class Reading(QWidget):
         self.span.setText(f"Window {times}" if times else "No window")
         rate, unit, verdict, tone, detail = _NO_NUMBER, "/min", self._focus.message, "", ""
         if estimate and estimate.rate_bpm is None:
-            verdict, tone = estimate.reason[:1].upper() + estimate.reason[1:], "warning"
+            cause, _, particulars = estimate.reason.partition(": ")
+            verdict, tone = cause[:1].upper() + cause[1:], "warning"
             guess_bpm = estimate.best_guess_bpm
-            detail = f"Best guess {guess_bpm:.1f}/min" if guess_bpm else advice_for(estimate.reason)
+            guess = f"Best guess {guess_bpm:.1f}/min." if guess_bpm else ""
+            detail = " ".join(
+                filter(None, (particulars and f"({particulars})", advice_for(cause), guess))
+            )
         elif estimate:
             rate, verdict, tone = f"{estimate.rate_bpm:.1f}", "Measured", "good"
             if estimate.uncertainty_bpm is not None:
@@ -56,3 +62,4 @@ class Reading(QWidget):
         self.verdict.setText(verdict)
         set_tone(self.verdict, tone)
         self._detail.setText(detail)
+        self._detail.setToolTip(tooltip(detail))

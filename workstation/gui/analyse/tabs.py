@@ -1,5 +1,6 @@
 """The lower half of the desk: the method's steps, then the views of the whole recording."""
 
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton
 
 from workstation.model import Step
 
+from ..agreement.view import AgreementView
 from ..plots import Plot
 from ..plots.export import add_export_actions
 from ..widgets import describe, tooltip
@@ -16,6 +18,8 @@ from .edits import Edits
 from .focus import Focus
 from .map_page import MapPage
 from .steps.page import PagePlan, StepPage, outline_of, plan_pages
+
+_MAX_TAB_LETTERS = 22
 
 
 class Tabs(QTabWidget):
@@ -27,12 +31,13 @@ class Tabs(QTabWidget):
         self.step_pages: list[StepPage] = []
         self.map_page = MapPage(context, focus)
         self.breaths_page = BreathsPage(context, focus)
+        self.agreement = AgreementView(context.document, context.jobs)
         self.setAccessibleName("Steps and views")
-        self.setElideMode(Qt.TextElideMode.ElideRight)
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for page, title, tip in (
             (self.map_page, "Map", "The method's spectrum over the whole recording"),
-            (self.breaths_page, "Breaths", "The breathing wave; edit reference breaths here"),
+            (self.breaths_page, "Reference", "The breathing wave; edit reference breaths here"),
+            (self.agreement, "Agreement", "Methods side by side against a reference"),
         ):
             self.setTabToolTip(self.addTab(page, title), tip)
         self._replace_step_pages(())
@@ -49,15 +54,15 @@ class Tabs(QTabWidget):
                 self._method = method
 
     def _replace_step_pages(self, steps: Sequence[Step]) -> None:
-        current, title = self.currentWidget(), self.tabText(self.currentIndex())
+        current, title = self.currentWidget(), self.tabToolTip(self.currentIndex())
         plans, old_pages = plan_pages(steps) or [PagePlan("Steps", ())], self.step_pages
         self._outline = outline_of(steps)
         self.step_pages = [StepPage(plan, steps, self._focus, self._edits) for plan in plans]
         for index, (plan, page) in enumerate(zip(plans, self.step_pages, strict=True)):
-            self.insertTab(index, page, plan.title.replace("&", "&&"))
+            self.insertTab(index, page, _tab_text(plan.title))
             self.setTabToolTip(index, tooltip(plan.title))
         if current in old_pages:
-            titles = [plan.title for plan in plans]
+            titles = [tooltip(plan.title) for plan in plans]
             self.setCurrentIndex(titles.index(title) if title in titles else 0)
         for page in old_pages:
             self.removeTab(self.indexOf(page))
@@ -67,7 +72,7 @@ class Tabs(QTabWidget):
         self.export_menu = QMenu(self)
         self.export_menu.aboutToShow.connect(self._list_plots)
         tool = QToolButton()
-        tool.setText("Export")
+        tool.setText("Export…")
         describe(tool, "Export a plot", "A plot as PNG or SVG, or its numbers; also by right-click")
         tool.setMenu(self.export_menu)
         tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -79,3 +84,12 @@ class Tabs(QTabWidget):
             if plot.isVisible():
                 name = (plot.accessibleName() or "Wave").replace("&", "&&")
                 add_export_actions(self.export_menu.addMenu(name), plot)
+
+
+def _tab_text(title: str) -> str:
+    """Shorten a long title to its first phrase; the tooltip and the plot have all of it."""
+    if len(title) > _MAX_TAB_LETTERS:
+        title = re.split(r"[,:(]| (?:and|at|in|of|over|with) ", title)[0].strip()
+    if len(title) > _MAX_TAB_LETTERS:
+        title = title[: _MAX_TAB_LETTERS - 1] + "…"
+    return title.replace("&", "&&")

@@ -98,9 +98,9 @@ class Annotations(pg.GraphicsObject):
                 left = to_pixels.map(QPointF(max(band.low, view.left()), 0)).x()
                 right = to_pixels.map(QPointF(min(band.high, view.right()), 0)).x()
                 shape = QRectF(left, area.top(), max(right - left, 1), area.height())
-                painter.fillRect(shape, self.colors.get(band.color, 0.12))
+                painter.fillRect(shape, self.colors.get(band.color, 0.1))
                 if band.hatched:
-                    hatching = QBrush(self.colors.get(band.color, 0.45), Qt.BrushStyle.BDiagPattern)
+                    hatching = QBrush(self.colors.get(band.color, 0.35), Qt.BrushStyle.BDiagPattern)
                     painter.fillRect(shape, hatching)
         font = painter.font()
         font.setPixelSize(11)

@@ -226,10 +226,12 @@ class Plot(pg.PlotWidget):
             axis.setStyle(tickFont=_font(11), maxTickLevel=1, tickLength=-3)
             axis.setLabel(html.escape(text), **{"color": self._colors.muted, "font-size": "11px"})
             axis.showLabel(bool(text))
+            if axis.orientation == "bottom":
+                axis.setHeight(31 if text else 18)  # pyqtgraph's own choice wastes a line
 
     def _style_movable_band(self) -> None:
         if band := self.movable_band:
-            band.setBrush(self._colors.get("accent", 0.12))
+            band.setBrush(self._colors.get("accent", 0.09))
             band.setHoverBrush(self._colors.get("accent", 0.2))
             band.setCursor(Qt.CursorShape.OpenHandCursor)
             for edge in band.lines:

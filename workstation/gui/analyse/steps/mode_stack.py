@@ -19,18 +19,19 @@ from ..time_plot import TIME_LABEL, TimePlot
 from .view import in_lane
 
 _HEADERS = ("", "Hz", "Energy", "In band")
-_COLUMN_ENDS_PX = (108, 138, 186, 236)
-_TICK_BOX_PX = 22
+_COLUMN_ENDS_PX = (52, 84, 132, 182)
+_TICK_BOX_PX = 24
 _HEADER_LANES = 0.45
 
 
 class _TableAxis(pg.AxisItem):
     """An axis that paints a row of cells beside each lane, so that exports have the table too."""
 
-    def __init__(self) -> None:
+    def __init__(self, indent_px: int) -> None:
         super().__init__("left")
+        self._edges_px = [indent_px + edge_px for edge_px in (0, *_COLUMN_ENDS_PX)]
         self.rows: Sequence[tuple[Sequence[str], bool]] = ()
-        self.setWidth(_COLUMN_ENDS_PX[-1] + 6)
+        self.setWidth(self._edges_px[-1] + 8)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         font = painter.font()
@@ -41,12 +42,11 @@ class _TableAxis(pg.AxisItem):
             font.setBold(bold)
             painter.setFont(font)
             middle = self.mapFromScene(self.linkedView().mapViewToScene(QPointF(0, y))).y()
-            left = _TICK_BOX_PX
-            for index, (cell, right) in enumerate(zip(cells, _COLUMN_ENDS_PX, strict=False)):
+            for index, cell in enumerate(cells):
+                left, right = self._edges_px[index : index + 2]
                 side = Qt.AlignmentFlag.AlignRight if index else Qt.AlignmentFlag.AlignLeft
                 flags = side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
                 painter.drawText(QRectF(left, middle - 10, right - left, 20), flags, cell)
-                left = right
 
 
 class ModeStack(TimePlot):
@@ -57,7 +57,7 @@ class ModeStack(TimePlot):
 
     def __init__(self, focus: Focus, tickable: bool) -> None:
         super().__init__(focus)
-        self._table = _TableAxis()
+        self._table = _TableAxis(_TICK_BOX_PX if tickable else 4)
         self.setAxisItems({"left": self._table})
         self.set_colors(theme().colors)
         self._tickable = tickable

@@ -29,7 +29,7 @@ class ModesView(StepView):
         self.readout = ElidedLabel(look="small")
         focus.pointed.connect(self._read_out)
         self.close_up = None if compact else CloseUp(focus)
-        self.sum_plot = TimePlot(focus, "Sum", "SD")
+        self.sum_plot = TimePlot(focus, "Sum, in standard deviations")
         self.sum_plot.getAxis("left").setWidth(self.stack.getAxis("left").fixedWidth)
         self.sum_plot.setXLink(self.stack)
         self.stack.ticks_changed.connect(self._show_sum)
