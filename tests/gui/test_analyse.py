@@ -1,0 +1,328 @@
+import csv
+import io
+import shlex
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
+
+from tests.gui import mouse
+from tests.plugin_files import documented_example, install
+from workstation import api
+from workstation.gui.plots import Plot
+from workstation.gui.theme import theme
+from workstation.model import Role
+from workstation.sdk import RateMethod
+from workstation.sdk.discovery import catalog
+from workstation.simulation import Scenario, simulate
+
+HHT = "hht-correntropy"
+
+
+@pytest.fixture
+def pulse_file(tmp_path):
+    scenario = Scenario(breathing_bpm=16, dropouts=((150, 152),))
+    channels = simulate(scenario, 200, 50, (Role.PPG, Role.RESPIRATION)).channels
+    table = np.column_stack([np.arange(10_000) / 50, *(channel.samples for channel in channels)])
+    path = tmp_path / "it's <b>mine.csv"
+    np.savetxt(path, table, "%.5f", ",", header="time_s,ppg,respiration", comments="")
+    return path
+
+
+@pytest.fixture
+def desk(window, settle, person, pulse_file):
+    person.will_answer(pulse_file)
+    window.menus.open.trigger()
+    settle()
+    return window.workspace("analyse").desk
+
+
+@pytest.fixture
+def choose(settle):
+    def choose(box, text):
+        box.setCurrentText(text)
+        box.activated.emit(box.currentIndex())
+        box.textActivated.emit(text)
+        settle()
+
+    return choose
+
+
+@pytest.fixture
+def show_tab(qtbot, settle, desk):
+    def show_tab(text):
+        bar = desk.tabs.tabBar()
+        index = next(index for index in range(bar.count()) if text in bar.tabText(index))
+        qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
+        settle()
+        qtbot.wait(30)  # for the layout
+        return desk.tabs.currentWidget()
+
+    return show_tab
+
+
+@pytest.fixture
+def press(qtbot, window, settle):
+    def press(key, keys=Qt.KeyboardModifier.NoModifier):
+        window.activateWindow()  # no window manager does so after a dialog
+        qtbot.waitUntil(window.isActiveWindow)
+        qtbot.keyClick(window.focusWidget() or window, key, keys)
+        settle()
+
+    return press
+
+
+def only_view(page):
+    (view,) = page.views.values()
+    return view
+
+
+def pixels_in(plot, color_name):
+    image = plot.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    area = plot.mapFromScene(plot.view_box.sceneBoundingRect()).boundingRect()
+    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)
+    inside = pixels[area.top() : area.bottom(), area.left() : area.right(), 2::-1].astype(int)
+    return int(
+        (np.abs(inside - theme().colors.get(color_name).getRgb()[:3]).sum(axis=2) < 60).sum()
+    )
+
+
+def test_the_whole_task_from_opening_to_reopening(
+    window, desk, settle, person, choose, show_tab, press, breath, tmp_path
+):
+    document = window.context.document
+    choose(desk.settings_panel.method_box, HHT)
+    mouse.drag(desk.overview.wave, 16, 80)
+    settle()
+    assert desk.focus.span_s == (64, 96)
+    assert desk.reading.rate.text() == f"{document.result.estimates[8].rate_bpm:.1f}"
+
+    mouse.click(only_view(show_tab("Modes")).stack, 80, -2)
+    settle()
+    assert document.settings.overrides == {64: {"control_mode": 2}}
+    assert [e.start_s for e in document.result.estimates if e.manual] == [64]
+    assert "1 manual" in desk.overview.facts.text()
+
+    page = show_tab("Correntropy")
+    spectrum = page.views[5].plot
+    before = spectrum.lines[0].y
+    page.sliders["kernel_factor"].slider.setValue(170)
+    settle()
+    assert document.settings.parameters["kernel_factor"] > 5
+    assert not np.allclose(spectrum.lines[0].y, before)
+
+    mouse.drag(desk.overview.wave, 180, 190, Qt.KeyboardModifier.ShiftModifier)
+    breaths = show_tab("Reference").plot
+    for time_s in (70, 74, 78):
+        mouse.point(breaths, time_s)
+        press(Qt.Key.Key_B)
+    press(Qt.Key.Key_Delete)
+    mouse.point(breaths, 75)
+    press(Qt.Key.Key_M)
+    assert document.recording.breaths_s == pytest.approx((70, 75), abs=0.1)
+    (excluded,) = document.recording.exclusions
+    assert (excluded.start_s, excluded.end_s) == pytest.approx((180, 190), abs=0.5)
+
+    desk.python_button.click()
+    copied = {}
+    exec(QApplication.clipboard().text(), copied)
+    assert copied["result"] == document.result
+    assert copied["window"] == desk.focus.inspection.estimate
+
+    desk.command_button.click()
+    table = csv.DictReader(
+        io.StringIO(breath(*shlex.split(QApplication.clipboard().text())[1:]).stdout)
+    )
+    assert [(row["best_guess_bpm"], row["manual"]) for row in table] == [
+        (f"{e.best_guess_bpm:.2f}" if e.best_guess_bpm else "", "manual" * e.manual)
+        for e in document.result.estimates
+    ]
+
+    edited, result = document.recording, document.result
+    person.will_answer(tmp_path / "kept.h5")
+    press(Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
+    assert not document.has_unsaved_edits
+    window.files.open_example()
+    settle()
+    window.files.open(window.files.recent_paths()[0])
+    settle()
+    reopened = document.recording
+    assert (document.source.path.name, document.result) == ("kept.h5", result)
+    assert (reopened.exclusions, reopened.breaths_s) == (edited.exclusions, edited.breaths_s)
+    assert reopened.breaths_edited
+    assert (
+        api.analyze(
+            reopened,
+            HHT,
+            parameters=result.settings.parameters,
+            overrides=result.settings.overrides,
+        )
+        == result
+    )
+
+
+def test_the_window_shows_the_numbers_of_the_command_line(window, settle, breath, real_data):
+    path = real_data / "files/bidmc01.hea"
+    window.files.open(path)
+    settle()
+    desk = window.workspace("analyse").desk
+    table = list(csv.DictReader(io.StringIO(breath("analyze", path, "--output", "-").stdout)))
+    printed_bpm = [float(row["rate_bpm"] or "nan") for row in table]
+    np.testing.assert_allclose(desk.overview.trend.lines[-1].y, printed_bpm, atol=0.0051)
+    desk.focus.move_to(400)
+    settle()
+    assert float(desk.reading.rate.text()) == pytest.approx(printed_bpm[50], abs=0.056)
+
+
+@pytest.mark.parametrize("choice", ["light", "dark"])
+def test_curves_are_really_painted(qtbot, desk, choose, choice):
+    theme().choose(choice)
+    choose(desk.settings_panel.method_box, HHT)
+    qtbot.wait(30)
+    views = desk.tabs.currentWidget().views
+    for plot in (desk.overview.wave, desk.overview.trend, views[1].stack, views[5].plot):
+        painted = pixels_in(plot, 0)
+        plot.set_lines([])
+        assert painted - pixels_in(plot, 0) > 200
+
+
+def test_keys_clicks_and_edges_move_the_window(window, desk, press, settle):
+    for key, start_s in ((Qt.Key.Key_Right, 8), (Qt.Key.Key_End, 168), (Qt.Key.Key_PageUp, 88)):
+        press(key)
+        assert desk.focus.inspection.estimate.start_s == start_s
+    mouse.click(desk.overview.trend, 56)
+    assert desk.focus.span_s == (40, 72)
+    mouse.drag(desk.overview.wave, 72, 100)
+    settle()
+    assert desk.focus.span_s == pytest.approx((40, 100), abs=1)
+    assert (
+        window.context.document.result.settings.window_s == desk.settings_panel.window_box.value()
+    )
+
+
+def test_a_gap_has_no_number_and_gives_its_reason_on_hover(desk, settle):
+    desk.focus.move_to(128)
+    settle()
+    assert (desk.reading.rate.text(), desk.reading.verdict.text()) == ("– –", "Gap")
+    assert "Samples are missing" in desk.tabs.currentWidget().message.text()
+    assert desk.overview.trend.tip_at(150).startswith("Withheld: gap")
+
+
+def test_dragging_the_band_is_one_step_that_can_be_undone(
+    window, desk, choose, show_tab, press, settle
+):
+    document = window.context.document
+    choose(desk.settings_panel.method_box, HHT)
+    mouse.drag(only_view(show_tab("densities")).plot, 0.26, 0.46)
+    settle()
+    dragged_hz = document.settings.parameters["band"]
+    assert dragged_hz == pytest.approx([0.4, 0.53], abs=0.01)
+    assert desk.reading.verdict.text() == "Outside the band"
+    press(Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert desk.settings_panel.form.editors["band"].names.currentText() == "adult"
+    assert desk.reading.verdict.text() == "Measured"
+    press(Qt.Key.Key_Y, Qt.KeyboardModifier.ControlModifier)
+    assert document.result.settings.parameters["band"] == dragged_hz
+
+
+def test_presets_and_reset(window, desk, choose):
+    document, panel = window.context.document, desk.settings_panel
+    choose(panel.method_box, HHT)
+    choose(panel.form.editors["band"].names, "child")
+    panel.presets.keep("Infants")
+    panel.presets.reset_button.click()
+    assert document.settings.parameters["band"] == [0.2, 0.33]
+    choose(panel.presets.box, "Infants")
+    assert document.settings.parameters["band"] == [0.25, 0.85]
+    panel.presets.forget_button.click()
+    assert panel.presets.box.count() == 0
+
+
+def test_modes_have_a_sum_a_close_up_and_a_shared_crosshair(qtbot, desk, choose, show_tab):
+    choose(desk.settings_panel.method_box, HHT)
+    view = only_view(show_tab("Modes"))
+    for box in view.stack.tick_boxes[:2]:
+        box.click()
+    reference, total = view.sum_plot.lines
+    assert (reference.label, total.label) == ("reference (respiration)", "IMF 1 + 2")
+    assert abs(np.corrcoef(np.interp(total.x, reference.x, reference.y), total.y)[0, 1]) > 0.8
+    assert np.median(view.close_up.frequency.lines[0].y) == pytest.approx(16 / 60, abs=0.02)
+    qtbot.wait(30)
+    mouse.point(view.stack, 10)
+    assert "IMF 1" in view.readout.text()
+    for plot in (view.close_up.envelope, desk.overview.wave):
+        assert plot.crosshair.isVisible()
+        assert plot.crosshair.x() == pytest.approx(plot.pixel_at(10, 0).x(), abs=2)
+
+
+def test_the_map_peaks_at_the_rate_and_is_blank_in_the_gap(desk, choose, show_tab):
+    choose(desk.settings_panel.method_box, HHT)
+    image = show_tab("Map").plot.image
+    blank = np.isnan(image.values).all(axis=1)
+    assert list(image.x[blank]) == [136, 144, 152, 160]
+    assert 60 * image.y[image.values[~blank].argmax(axis=1)] == pytest.approx(16, abs=0.6)
+
+
+def test_plots_are_exported_as_pictures_and_numbers(window, desk, settle, person, tmp_path):
+    for entry, suffix in zip(
+        desk.overview.trend.context_menu().actions()[-3:], ("png", "svg", "csv"), strict=True
+    ):
+        person.will_answer(tmp_path / f"trend.{suffix}")
+        entry.trigger()
+    settle()
+    assert QImage(str(tmp_path / "trend.png")).width() == 3 * desk.overview.trend.viewport().width()
+    assert "Breathing rate" in "".join(
+        ElementTree.parse(tmp_path / "trend.svg").getroot().itertext()
+    )
+    rows = csv.DictReader(io.StringIO((tmp_path / "trend.csv").read_text("utf-8")))
+    exported_bpm = [float(r["Breaths/min"] or 0) for r in rows if r["series"].startswith("fusion")]
+    assert exported_bpm == pytest.approx(
+        [e.rate_bpm or 0 for e in window.context.document.result.estimates]
+    )
+
+
+def test_every_method_and_a_third_partys_draws_every_step(
+    breath_home, qtbot, window, settle, choose
+):
+    install(breath_home, "baseline_peak", documented_example())
+    window.workspace("analyse").example_button.click()
+    settle()
+    desk = window.workspace("analyse").desk
+    for method in catalog().all(RateMethod):
+        choose(desk.settings_panel.method_box, method.name)
+        assert desk.focus.inspection.settings.method == method.name
+        for page in desk.tabs.step_pages:
+            desk.tabs.setCurrentWidget(page)
+            plots = [plot for plot in page.findChildren(Plot) if plot.isVisible()]
+            assert plots, (method.name, page.message.text())
+            assert all(plot.lines or plot.image for plot in plots)
+        assert window.minimumSizeHint().width() <= 1366
+        assert window.minimumSizeHint().height() <= 700
+    assert window.banner.text == ""
+
+
+def test_a_slow_analysis_shows_progress_and_can_be_cancelled(qtbot, window, desk, choose, settle):
+    choose(desk.settings_panel.method_box, HHT)
+    desk.edits.set_parameters("Slow", {"decomposition": "eemd", "trials": 500})
+    jobs, document = window.context.jobs, window.context.document
+    qtbot.waitUntil(lambda: any(job.share for job in jobs.active(document)), timeout=60_000)
+    qtbot.waitUntil(window.job_status.isVisible, timeout=60_000)
+    while jobs.active():
+        window.job_status.cancel_button.click()
+    settle()
+    assert (document.result, desk.overview.problem.text) == (None, "The analysis was cancelled.")
+
+
+def test_unsaved_edits_are_asked_about(window, desk, person, press, settle):
+    press(Qt.Key.Key_X)
+    window.close()
+    window.files.open_example()
+    settle()
+    assert window.isVisible()
+    assert window.context.document.recording.exclusions
+    assert [question.partition("?")[0] for question in person.questions[1:]] == [
+        "Save your changes to it's <b>mine"
+    ] * 2
