@@ -69,7 +69,7 @@ def main() -> None:
             analysis_s, analysis_mb = measure(*BREATH, "analyze", path)
             window_s, window_mb = measure(sys.executable, "-c", LAUNCH, path)
             print(
-                f"{hours:2} h ({hours * 3.6:.0f} MB of samples): breath analyze {analysis_s:.1f} s, "
+                f"{hours:2} h ({hours * 3.6:.0f} MB stored): breath analyze {analysis_s:.1f} s, "
                 f"{analysis_mb:.0f} MB; in the window {window_s:.1f} s, {window_mb:.0f} MB"
             )
 

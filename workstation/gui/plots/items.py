@@ -47,7 +47,8 @@ class LineItem(pg.PlotCurveItem):
         if line.spread is not None:
             self._spread = (_ribbon(x, y, line.spread), colors.get(line.color, 0.2))
         self.setData(x, y, pen=pen, connect="finite", antialias=smooth)
-        if dots.any() or len(self._points.data):
+        self._points.setVisible(bool(dots.any()))
+        if dots.any():
             size_px = 2 + 3 * line.width_px if line.style == "points" else 3
             self._points.setData(
                 x[dots], y[dots], symbol=line.symbol, size=size_px, pen=None, brush=color

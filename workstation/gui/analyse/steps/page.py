@@ -21,6 +21,7 @@ from workstation.model import (
 )
 
 from ...parameter_form import Slider
+from ...plots import Plot
 from ...widgets import column, label, panel, row
 from ..edits import Edits
 from ..focus import Focus
@@ -126,6 +127,9 @@ class StepPage(QWidget):
             self._faces.setCurrentIndex(1)
             for index, view in self.views.items():
                 view.show_step(steps[index], inspection)
+            # Ranges that were left to settle during painting would have each plot painted twice.
+            for plot in self.findChildren(Plot):
+                plot.view_box.prepareForPaint()
         except Exception as error:
             _log.exception("A step of %s could not be drawn", inspection.settings.method)
             self._say(f"{inspection.settings.method} gave a step that cannot be drawn ({error}).")
