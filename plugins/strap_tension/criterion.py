@@ -8,7 +8,7 @@ import numpy as np
 
 from workstation.sdk import Fit, FitCriterion, FloatArray, Reason, Role, Signal, Trace, Verdict
 
-from .parameters import StrapParameters
+from .parameters import SHORTEST_WINDOW_S, StrapParameters
 from .windows import HOP_S, Windows, measure_windows
 
 # Shares of the windows. A brief jolt spoils every window that holds it, so some are forgiven.
@@ -57,6 +57,10 @@ class StrapTension(FitCriterion):
             traces=self._traces(windows) if has_both else (),
         )
         return self._with_pulse_figures(fit, windows)
+
+    def glance(self, stretches: Iterable[tuple[Signal, ...]]) -> Fit:
+        values = self.parameter_values() | {"window_s": SHORTEST_WINDOW_S}
+        return type(self)(values).assess(stretches)
 
     def review(self, fits: Sequence[Fit]) -> list[Fit]:
         """The criterion only improves with tension; a squeezed pulse shows in the perfusion."""

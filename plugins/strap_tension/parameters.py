@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from workstation.sdk import parameter
 
+SHORTEST_WINDOW_S = 8.0
+
 _CORRELATION = (0.05, 0.999)
 _COEFFICIENT = (-500.0, 500.0)
 
@@ -35,7 +37,11 @@ class StrapParameters:
         limits=_CORRELATION,
     )
     window_s: float = parameter(
-        15.0, "Length of the sliding windows.", label="Window", unit="s", limits=(8.0, 30.0)
+        15.0,
+        "Length of the sliding windows.",
+        label="Window",
+        unit="s",
+        limits=(SHORTEST_WINDOW_S, 30.0),
     )
     printed_sum: bool = parameter(
         False,

@@ -1,10 +1,13 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from tests.conftest import ROOT
 from workstation import api, storage
+from workstation.acquisition.profiles import Profile, save_profile
 from workstation.analysis.findings import as_json, fit_finding, stored_fitting
 from workstation.analysis.fit import fit_criterion, fitting_of
 from workstation.dsp.filters import zero_phase
@@ -161,6 +164,27 @@ def test_a_refusal_is_a_successful_run(breath, tmp_path):
     assert report["reasons"][0].startswith("loose strap")
     assert "wrist: tighten" in strap(breath, path).stdout
     assert "wrist: good" in strap(breath, path, "--set", "pir_threshold=0.3").stdout
+
+
+def test_thresholds_come_from_the_profile(breath, tmp_path):
+    save_profile(Profile(parameters={"strap-tension": {"pir_threshold": 0.3}}), "Lenient")
+    path = written(tmp_path, worn(strap_tension=0.1))
+    assert "wrist: good" in strap(breath, path, "--profile", "lenient").stdout
+    strict = strap(breath, path, "--profile", "lenient", "--set", "pir_threshold=0.9")
+    assert "wrist: tighten" in strict.stdout
+
+
+def test_the_documented_plugins_work_and_a_failure_is_named(breath, breath_home, tmp_path):
+    page = (ROOT / "docs" / "plugins.md").read_text("utf-8").partition("## A fit criterion")[2]
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    broken = "class Broken(Brightness):\n    name = 'broken'\n    assess = lambda *_: 1 / 0\n"
+    (breath_home / "plugins").mkdir(parents=True)
+    (breath_home / "plugins" / "documented.py").write_text(code + broken, "utf-8")
+    path = written(tmp_path, worn())
+    assert "wrist: good" in strap(breath, path, "--method", "brightness").stdout
+    assert "broken failed (ZeroDivisionError" in strap(breath, path, "--method", "broken").stderr
+    recordings = [replace(worn(drift=drift), name=str(drift)) for drift in (3, 0)]
+    assert api.compare_regions(recordings, "least-spread").winner == "0"
 
 
 def test_too_short_a_file_is_unusable(breath, tmp_path):

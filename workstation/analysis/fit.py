@@ -15,9 +15,9 @@ from workstation.model import (
 from workstation.sdk import Fit, FitCriterion, Verdict
 from workstation.sdk.discovery import catalog
 
+from .blame import blamed_on
 from .settings import choose_channels
 from .unbroken import unbroken_stretches
-from .windows import Span
 
 DEFAULT_CRITERION = "strap-tension"
 MIN_PULSE_RATE_HZ = 8.0
@@ -71,7 +71,7 @@ def advice_on(verdict: Verdict) -> str:
 
 def criterion_text(fit: Fit) -> str:
     if fit.ratio is None:
-        return "no criterion"
+        return "criterion off the scale" if fit.traces else "no criterion"
     return f"criterion {fit.ratio:.2f}" + ("" if fit.limit is None else f", limit {fit.limit:g}")
 
 
@@ -98,12 +98,16 @@ def assess_fit(
     recording: Recording,
     criterion: FitCriterion,
     channel: str | None = None,
-    span_s: Span | None = None,
     progress: Progress = ignore_progress,
 ) -> Fit:
-    """Judge the whole recording, or `span_s` of it."""
     channels = fit_channels(recording, criterion, channel)
-    return criterion.assess(unbroken_stretches(channels, recording.exclusions, span_s, progress))
+    with blamed_on(criterion):
+        return criterion.assess(unbroken_stretches(channels, recording.exclusions, progress))
+
+
+def glance_at_fit(recording: Recording, criterion: FitCriterion) -> Fit:
+    """Judge a live sensor's last few seconds."""
+    return criterion.glance(unbroken_stretches(fit_channels(recording, criterion)))
 
 
 def fitting_of(

@@ -12,11 +12,13 @@ from workstation.model import (
     Progress,
     Reason,
     Recording,
+    Signal,
     ignore_progress,
 )
 from workstation.sdk import Region, RegionRanking, RegionScore
 from workstation.sdk.discovery import catalog
 
+from .blame import blamed_on
 from .fit import check_pulse_rate, pulse_channels
 from .unbroken import unbroken_stretches
 
@@ -49,8 +51,10 @@ class Comparison:
 
     @property
     def winner(self) -> str | None:
-        first = self.ranking[0]
-        return None if first.problem or self.too_close or len(self.ranking) < 2 else first.name
+        """The region to use, if it beat at least one that was recorded for long enough."""
+        first, *others = self.ranking
+        is_open = not _is_usable(first) or self.too_close or all(map(is_too_short, others))
+        return None if is_open else first.name
 
 
 def region_ranking(
@@ -59,16 +63,19 @@ def region_ranking(
     return catalog().get(name or DEFAULT_RANKING, RegionRanking)(parameters)
 
 
-def sites_in(recordings: Sequence[Recording], channel: str | None = None) -> list[Site]:
+def sites_in(
+    recordings: Sequence[Recording], channel: str | None = None, *, named_by_file: bool = False
+) -> list[Site]:
     """Return the pulse waves worth comparing, each as a region of its own."""
     sites = []
+    named_by_file = named_by_file or len(recordings) > 1
     for recording in recordings:
         channels = [recording.channel(channel)] if channel else _one_wavelength_each(recording)
-        if len(recordings) == len(channels) == 1 and not channel:
+        if len(channels) == 1 and not (channel or named_by_file or channels[0].region):
             channels = pulse_channels(recording)
         for each in channels:
             name = each.name if each.region.casefold() in each.name.casefold() else each.region
-            if len(recordings) > 1:
+            if named_by_file:
                 name = f"{recording.name}: {name}" if len(channels) > 1 else recording.name
             sites.append(Site(name, recording, each))
     # Two people's files are often both called ppg.csv; they must not be pooled unasked.
@@ -96,14 +103,17 @@ def compare(
 ) -> Comparison:
     if not sites:
         raise InputError("There is nothing to compare; give at least one recording.")
-    recordings: dict[str, list[Any]] = {}
+    recordings: dict[str, list[tuple[Signal, ...]]] = {}
     for done, site in enumerate(sites):
         progress(0.3 * done / len(sites))
         check_pulse_rate(site.recording, site.channel)
         stretches = unbroken_stretches([site.channel], site.recording.exclusions)
         recordings.setdefault(site.region, []).append(tuple(signal for (signal,) in stretches))
     regions = [Region(name, tuple(found)) for name, found in recordings.items()]
-    scores = sorted(ranking.score(regions, lambda share: progress(0.3 + 0.7 * share)), key=_order)
+    with blamed_on(ranking):
+        scores = sorted(
+            ranking.score(regions, lambda share: progress(0.3 + 0.7 * share)), key=_order
+        )
     best, *others = scores
     too_close = tuple(
         other.name
@@ -136,7 +146,7 @@ def _advice(scores: Sequence[RegionScore], too_close: Sequence[str], needed_s: f
     best = scores[0]
     if short := [score.name for score in scores if is_too_short(score)]:
         wanting = f"Record {' and '.join(short)} for at least {needed_s:g} s without a break"
-        if sum(map(_is_usable, scores)) < 2:
+        if len(scores) - len(short) < 2:
             return f"{wanting}; {2 * needed_s:g} s gives a firmer answer."
     if not _is_usable(best):
         return "No region has a steady pulse. Refit the sensor, keep still and record again."

@@ -17,12 +17,11 @@ _SHORTEST_S = 1.0
 def unbroken_stretches(
     channels: Sequence[Channel],
     excluded: tuple[Gap, ...] = (),
-    span_s: Span | None = None,
     progress: Progress = ignore_progress,
 ) -> Iterator[tuple[Signal, ...]]:
-    """Yield a signal for each channel, wherever all of them have samples within `span_s`."""
-    start_s, end_s = span_s or (0.0, min(channel.duration_s for channel in channels))
-    edges_s = np.linspace(start_s, end_s, int((end_s - start_s) // _PIECE_S) + 2)
+    """Yield a signal for each channel, wherever all of them have samples."""
+    end_s = min(channel.duration_s for channel in channels)
+    edges_s = np.linspace(0, end_s, int(end_s // _PIECE_S) + 2)
     for done, piece_s in enumerate(pairwise(edges_s.tolist())):
         progress(done / (len(edges_s) - 1))
         signals = [_read(channel, piece_s, excluded) for channel in channels]

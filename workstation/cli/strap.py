@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from workstation import RESEARCH_NOTICE
+from workstation.acquisition.profiles import load_profile
 from workstation.analysis.findings import as_json
 from workstation.analysis.fit import advice_on, assess_fit, criterion_text, fit_criterion
 from workstation.formats import ReadOptions, read_recording
@@ -20,12 +21,14 @@ from .progress import ProgressLine
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--method", metavar="NAME", help="Fit criterion [strap-tension].")
+@click.option("--profile", metavar="NAME", help="Take the thresholds from this sensor profile.")
 @set_option
 @click.option("--json", "wants_json", is_flag=True, help="Print the verdict as JSON.")
 @input_options
 def command(
     file: Path,
     method: str | None,
+    profile: str | None,
     parameters: dict[str, str],
     wants_json: bool,
     read_options: ReadOptions,
@@ -36,6 +39,9 @@ def command(
     The exit status is 0 whatever the verdict. Among several sensors, --channel picks one.
     """
     criterion = fit_criterion(method, parameters)
+    if profile:
+        stored = load_profile(profile).parameters.get(criterion.name, {})
+        criterion = fit_criterion(method, {**stored, **parameters})
     recording = read_recording(file, read_options)
     progress = ProgressLine("Checking")
     fit = assess_fit(recording, criterion, channel, progress=progress)

@@ -68,6 +68,10 @@ class FitCriterion(Plugin):
         A stretch has a signal for each of `roles`, or just one if the sensor lacks a wavelength.
         """
 
+    def glance(self, stretches: Iterable[tuple[Signal, ...]]) -> Fit:
+        """Judge the last few seconds for the live gauge, as early as can be, if less surely."""
+        return self.assess(stretches)
+
     def review(self, fits: Sequence[Fit]) -> list[Fit]:
         """Return the fits of positions from loose to tight, revised in the light of each other."""
         return list(fits)

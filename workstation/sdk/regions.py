@@ -37,7 +37,7 @@ class RegionScore:
 
 
 class RegionRanking(Plugin):
-    """Scores places on the body. A `Band` parameter called `band` can be dragged in the view."""
+    """Scores places on the body."""
 
     kind = "region ranking"
     roles = (PULSE_ROLES,)

@@ -212,8 +212,8 @@ def example_regions() -> Recording:
     jolts = ((40.0, 45.0), (110.0, 114.0), (175.0, 181.0))
     scenarios = {
         "forehead": person,
-        "finger": replace(person, baseline_modulation=0.033, noise=0.08),
-        "wrist": replace(person, movements=jolts, movement_size=8.0),
+        "finger": replace(person, amplitude_modulation=0.0, baseline_modulation=0.01, noise=0.08),
+        "wrist": replace(person, movements=jolts, movement_size=2.5),
     }
     channels = (
         replace(simulate(scenario, 240.0, 50.0).channels[0], name=name, region=name, sensor=name)

@@ -1,0 +1,20 @@
+"""Reports a plugin's failure by its name."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from workstation.model import InputError
+from workstation.sdk.plugin import Plugin
+
+
+@contextmanager
+def blamed_on(plugin: Plugin) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        raise InputError(
+            f"{plugin.name} failed ({cause}); mend that plugin or choose another."
+        ) from error
