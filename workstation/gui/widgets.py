@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QTableWidget,
+    QTableWidgetItem,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -144,6 +145,19 @@ def table(name: str, headers: Sequence[str]) -> QTableWidget:
     widget.horizontalHeader().setStretchLastSection(True)
     widget.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
     return widget
+
+
+def fill_table(widget: QTableWidget, rows: Sequence[Sequence[str]]) -> None:
+    """Show these texts, each also as its cell's tooltip, in columns as wide as they need."""
+    widget.setRowCount(len(rows))
+    for line, texts in enumerate(rows):
+        for index, text in enumerate(texts):
+            item = QTableWidgetItem(text)
+            item.setToolTip(tooltip(text))
+            widget.setItem(line, index, item)
+    for index in range(widget.columnCount() - 1):
+        widget.resizeColumnToContents(index)
+        widget.setColumnWidth(index, min(widget.columnWidth(index) + 14, 260))
 
 
 def ask(parent: QWidget, question: str, detail: str, *answers: str) -> str | None:

@@ -1,0 +1,177 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from tests.gui.hurried import HurriedSource, connect
+from workstation.analysis.findings import stored_fitting
+from workstation.gui.importing.dialog import ImportDialog
+from workstation.model import Role
+from workstation.simulation import Scenario, simulate
+from workstation.storage import open_session
+
+
+@pytest.fixture
+def fit(window):
+    window.go_to("fit")
+    return window.workspace("fit")
+
+
+class Technician:
+    def __init__(self, qtbot, window, fit, wait):
+        self.qtbot, self.window, self.fit, self.wait = qtbot, window, fit, wait
+        self.wizard = fit.wizard
+
+    def begin(self, source, measure_s=20):
+        self.fit.duration.setValue(measure_s)
+        sensor = connect(self.window, source, self.wait)
+        self.fit.choice.use_button.click()
+        self.wait(self.wizard.main_button.isVisible)
+        return sensor
+
+    def space(self):
+        self.qtbot.keyClick(self.window, Qt.Key.Key_Space)
+
+    def measure(self):
+        self.space()
+        assert self.wizard.countdown.is_running
+        self.wait(self.wizard.main_button.isVisible)
+        return self.wizard.big.text()
+
+
+@pytest.fixture
+def technician(qtbot, window, fit, wait):
+    return Technician(qtbot, window, fit, wait)
+
+
+def sessions(breath_home):
+    return sorted((breath_home / "sessions").glob("*.h5"))
+
+
+def test_the_whole_wizard_by_the_space_bar(window, fit, technician, wait, breath_home, press):
+    sensor = technician.begin(HurriedSource(), measure_s=35)
+    wait(lambda: "right way round" in fit.wizard.detail.text())
+    verdicts = []
+    for _ in range(4):
+        technician.space()
+        verdicts.append(technician.measure())
+    assert verdicts == ["Tighten", "Good", "Good", "Loosen"]
+    technician.space()
+    assert fit.summary.isVisible() and fit.summary.big.text() == "Use position 2"
+
+    press(fit.summary, "Details")
+    assert [plot.rules[0].position for plot in fit.details.traces] == [0.9, 0.8, 0.8]
+    assert np.nanmin(fit.details.traces[0].lines[0].y) > 0.9
+    assert all(np.isfinite(plot.lines[0].y).any() for plot in fit.details.traces)
+    fit.details.reference.setValue(97)
+    wait(lambda: 97 in [rule.position for rule in fit.details.ratio_of_ratios.rules])
+    fit.details.form.editors["pir_threshold"].edited.emit(0.4, False)
+    wait(lambda: fit.run.fitting.recommended == 0)
+    fit.details.form.editors["pir_threshold"].edited.emit(0.92, False)
+    wait(lambda: fit.run.fitting.recommended == 1)
+    fit.details.save_button.click()
+    assert sensor.source.profile.parameters["strap-tension"]["pir_threshold"] == 0.92
+    fit.details.back_button.click()
+
+    technician.space()
+    record = window.workspace("record")
+    monitor = record.panels[0].fit
+    assert record.isVisible() and sensor.source.scenario.strap_tension == 0.45
+    wait(lambda: monitor.words.text() == "Fit: good")
+    technician.qtbot.keyClick(window, Qt.Key.Key_R, Qt.KeyboardModifier.ControlModifier)
+    sensor.source.scenario = replace(sensor.source.scenario, strap_tension=0.15)
+    wait(lambda: monitor.words.text() == "The fit has worsened: tighten")
+    wait(lambda: not record.control.is_busy)
+    record.control.stop()
+    wait(lambda: len(sessions(breath_home)) == 2 and record.sensors.recorder is None)
+    for path in sessions(breath_home):
+        (finding,) = open_session(path).findings
+        assert "position 2 of 4" in finding.summary
+        assert stored_fitting(finding).reference_spo2_percent == 97
+
+    window.files.open(next(path for path in sessions(breath_home) if "fit" in path.name))
+    wait(lambda: "stored in" in fit.summary.step.text())
+    assert fit.pages.currentWidget() is fit.summary and fit.summary.big.text() == "Use position 2"
+    fit.details.form.editors["pir_threshold"].edited.emit(0.4, False)
+    wait(lambda: fit.summary.big.text() == "Use position 1")
+
+
+def test_unplugging_and_cancelling_lose_no_finished_step(fit, technician, wait, breath_home, press):
+    source = HurriedSource()
+    technician.begin(source)
+    technician.space()
+    fit.wizard.tension.slider.setValue(0)
+    assert technician.measure() == "No skin contact"
+    fit.wizard.tension.slider.setValue(50)
+    assert technician.measure() == "Good"  # Space repeats a step that told nothing
+    technician.space()
+    technician.space()
+    press(fit.wizard, "Cancel")
+    assert not fit.wizard.countdown.is_running
+    source.is_plugged_in = False
+    wait(lambda: "Unplugged" in fit.wizard.link.text)
+    technician.space()
+    assert fit.wizard.big.text() == "No signal"
+    press(fit.wizard, "Finish")
+    assert fit.summary.big.text() == "Good"
+    wait(lambda: sessions(breath_home))
+    fitting = stored_fitting(open_session(sessions(breath_home)[0]).findings[0])
+    assert [each.verdict for each in fitting.fits] == ["good"]
+
+
+def test_closing_the_window_keeps_the_finished_steps(window, technician, breath_home):
+    technician.begin(HurriedSource())
+    technician.space()
+    technician.measure()
+    window.close()
+    assert "tighten" in open_session(sessions(breath_home)[0]).findings[0].summary
+
+
+def test_swapped_wavelengths_are_warned_of(fit, technician, wait):
+    technician.begin(HurriedSource(scenario=Scenario(ratio_of_ratios=1.9)))
+    wait(lambda: fit.wizard.big.text() == "Swapped?")
+
+
+def test_one_wavelength_is_offered_the_contact_checks(fit, technician, press):
+    fit.positions.setValue(1)
+    technician.begin(HurriedSource([Role.PPG]))
+    assert fit.wizard.instruction.text() == "The criterion cannot be computed"
+    press(fit.wizard, "Check contact only")
+    assert technician.measure() == "Contact is good"
+
+
+def test_the_picker_leads_into_the_wizard(fit, wait, press):
+    picker = fit.choice.picker
+    picker.source.setCurrentText("Simulated sensor")
+    picker.connect_button.click()
+    wait(lambda: fit.wizard.big.text() == "Ready" and fit.wizard.wave.lines)
+    assert fit.wizard.tension.isVisible()
+    press(fit.wizard, "Back")
+    assert fit.start.isVisible()
+
+
+def test_the_open_recording_is_checked_and_the_result_is_kept(window, fit, wait, settle):
+    window.files.open_example()
+    wait(lambda: window.context.document.recording)
+    settle()
+    window.go_to("fit")
+    fit.open_button.click()
+    wait(fit.summary.isVisible)
+    assert fit.summary.big.text() == "Good"
+    assert window.context.document.recording.findings[0].summary.startswith("Strap fit: good")
+
+
+def test_a_file_without_a_sample_rate_is_asked_about(window, fit, wait, person, tmp_path, press):
+    recording = simulate(Scenario(strap_tension=0.15), 40, 25, (Role.RED, Role.IR))
+    columns = np.transpose([channel.samples for channel in recording.channels])
+    np.savetxt(tmp_path / "hole.csv", columns, "%d", ",", header="red,ir", comments="")
+    person.will_answer(tmp_path / "hole.csv")
+    press(fit.start, "Check files")
+    wait(lambda: window.findChild(ImportDialog))
+    dialog = window.findChild(ImportDialog)
+    dialog.form.rate.setText("25")
+    wait(dialog.open_button.isEnabled)
+    dialog.open_button.click()
+    wait(fit.summary.isVisible)
+    assert fit.summary.big.text() == "Tighten"

@@ -1,0 +1,128 @@
+"""One run through a strap's positions: what was measured, what it means, and where it is kept."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from workstation.acquisition.sensor import Sensor
+from workstation.analysis.findings import fit_finding
+from workstation.analysis.fit import Fitting, assess_fit, fit_criterion, fitting_of
+from workstation.analysis.positions import join_positions
+from workstation.model import Finding, InputError, Progress, Recording
+from workstation.sdk import FitCriterion
+from workstation.storage import edit_session
+
+from ..guided import keep_as_session
+from ..sensors import ConnectedSensors
+from ..workspace import Context
+
+MAX_POSITIONS = 8
+
+# Made when this module is imported, which the window does in the background.
+DEFAULT_CRITERION = fit_criterion()
+
+
+def criterion_for(sensor: Sensor) -> FitCriterion:
+    """Return the criterion with the thresholds of the sensor's profile."""
+    profile = sensor.source.profile
+    try:
+        return fit_criterion(None, profile.parameters.get(DEFAULT_CRITERION.name))
+    except InputError as error:
+        raise InputError(f"In the profile '{profile.name}', {error}") from None
+
+
+@dataclass
+class _Session:
+    """A session for these positions; `path` is set by the job that writes it."""
+
+    positions: tuple[Recording, ...]
+    path: Path | None = None
+    finding: Finding | None = field(default=None, repr=False)
+
+
+class FitRun(QObject):
+    """`fitting` and `finding` are the latest judgement; `judged` says that there is a new one.
+
+    `positions` is empty for a stored fit whose samples are not at hand. `sensor` is set if live.
+    """
+
+    judged = Signal()
+
+    def __init__(self, context: Context, parent: QObject) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.sensor: Sensor | None = None
+        self.reset(DEFAULT_CRITERION)
+
+    def reset(
+        self,
+        criterion: FitCriterion,
+        positions: Sequence[Recording] = (),
+        sensor: Sensor | None = None,
+    ) -> None:
+        self._context.jobs.cancel(self)
+        self.criterion, self.positions, self.sensor = criterion, tuple(positions), sensor
+        self.fitting = Fitting(())
+        self.finding: Finding | None = None
+        self.reference_percent: float | None = None
+        self._judged_positions: tuple[Recording, ...] = ()
+        self._session = _Session(())
+
+    def set_position(self, index: int, measured: Recording) -> None:
+        self.positions = (*self.positions[:index], measured, *self.positions[index + 1 :])
+        self.judge()
+
+    def set_parameters(self, values: Mapping[str, Any]) -> None:
+        self.criterion = fit_criterion(None, self.criterion.parameter_values() | dict(values))
+        self.judge()
+
+    def set_reference(self, percent: float | None) -> None:
+        self.reference_percent = percent
+        self.judge()
+
+    def judge(self, then: Callable[[], object] | None = None) -> None:
+        criterion, positions, reference = self.criterion, self.positions, self.reference_percent
+        if not positions:
+            return
+
+        def work(progress: Progress) -> tuple[Fitting, Finding]:
+            fits = [assess_fit(each, criterion, progress=progress) for each in positions]
+            fitting = fitting_of(criterion, fits, positions[0].device, reference)
+            return fitting, fit_finding(criterion, fitting)
+
+        def done(found: tuple[Fitting, Finding]) -> None:
+            (self.fitting, self.finding), self._judged_positions = found, positions
+            self.judged.emit()
+            if then:
+                then()
+
+        self._context.jobs.start(self, "" if self.sensor else "Checking the fit", work, done)
+
+    def keep(self) -> None:
+        """Save a live run as a session, and hand its result to the sensor's next recording."""
+        finding, positions = self.finding, self._judged_positions
+        if self.sensor is None or finding is None or finding is self._session.finding:
+            return
+        self._context.shared(ConnectedSensors).add_finding(finding, self.sensor)
+        if positions != self._session.positions:
+            self._session = _Session(positions)
+        session = self._session
+        session.finding = finding
+
+        def write(_: Progress) -> None:
+            if session.path:
+                edit_session(session.path, lambda stored: replace(stored, findings=(finding,)))
+                return
+            recording = replace(
+                join_positions("Strap fit", positions),
+                started_at=datetime.now().astimezone(),
+                notes=finding.summary,
+                findings=(finding,),
+            )
+            session.path = keep_as_session(recording, "fit")
+
+        self._context.jobs.write("Saving the fit", write)

@@ -1,0 +1,69 @@
+"""The last page: every position's verdict, and the one to use."""
+
+import functools
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QFrame, QWidget
+
+from workstation.analysis.fit import Fitting, advice_on, criterion_text
+from workstation.sdk import Fit
+
+from ..guided import InstructionPage
+from ..guided.page import centred
+from ..widgets import STRETCH, IconLabel, button, card, column, row, set_tone
+from .run import MAX_POSITIONS
+from .wording import main_reason, tone_of
+
+
+class SummaryPage(InstructionPage):
+    def __init__(self) -> None:
+        self._tiles = QWidget()
+        self._row = row()
+        self._tiles.setLayout(self._row)
+        super().__init__(self._tiles)
+
+    def show_fitting(
+        self, title: str, fitting: Fitting, measure: Callable[[int], object] | None
+    ) -> None:
+        """With `measure`, each position can be repeated and a tighter one added."""
+        while item := self._row.takeAt(0):
+            if tile := item.widget():
+                tile.hide()
+                tile.deleteLater()
+        fits, best = fitting.fits, fitting.recommended
+        fit = fits[-1 if best is None else best]
+        words, big = (advice_on(fit.verdict), main_reason(fit)), fit.verdict.capitalize()
+        if len(fits) > 1 and best is None:
+            big = "None passes"
+        elif len(fits) > 1 and best is not None:
+            big = f"Use position {best + 1}"
+            if fit.acceptable:
+                words = "It is the loosest that passes.", words[1]
+        self.say(title, *words, big=big, tone=tone_of(fit.verdict))
+        if len(fits) == 1 and measure is None:
+            return
+        for index, each in enumerate(fits):
+            repeat = functools.partial(measure, index) if measure else None
+            self._row.addWidget(_tile(index, each, index == best, repeat), 1)
+        if measure and len(fits) < MAX_POSITIONS:
+            add = button("Add one", "Measure a tighter position", lambda: measure(len(fits)))
+            self._row.addWidget(add)
+
+
+def _tile(index: int, fit: Fit, is_best: bool, repeat: Callable[[], object] | None) -> QFrame:
+    tone = tone_of(fit.verdict)
+    title, verdict, figures = centred("lead"), centred("lead"), centred("muted")
+    title.setText(f"Position {index + 1}")
+    verdict.setText("Use this" if is_best else fit.verdict.capitalize())
+    set_tone(verdict, tone)
+    figures.setText(criterion_text(fit))
+    layout = column(title, row(STRETCH, IconLabel(tone, 40, tone), STRETCH), verdict, margin=10)
+    layout.addWidget(figures)
+    layout.addStretch(1)
+    if repeat:
+        layout.addWidget(button(f"Repeat {index + 1}", "Measure this position again", repeat))
+    tile = card(layout)
+    if is_best:
+        tile.setProperty("look", "banner")
+        set_tone(tile, "good")
+    return tile

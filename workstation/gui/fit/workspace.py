@@ -1,0 +1,243 @@
+"""The Fit workspace."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from workstation.acquisition.sensor import Sensor
+from workstation.acquisition.serial_source import SerialSource
+from workstation.analysis.findings import FIT, stored_fitting
+from workstation.analysis.fit import fit_criterion
+from workstation.analysis.positions import split_positions
+from workstation.model import InputError, Recording
+
+from ..dialogs import choose_recordings
+from ..guided import Choice, SensorChoice
+from ..parameter_form import NumberBox
+from ..sensors import ConnectedSensors
+from ..several_files import ReadFile, read_files
+from ..widgets import STRETCH, EmptyState, button, card, column, describe, label, row
+from ..workspace import Context, Workspace
+from .details import DetailsPage
+from .run import DEFAULT_CRITERION, MAX_POSITIONS, FitRun, criterion_for
+from .summary import SummaryPage
+from .wizard import Wizard
+
+
+class FitWorkspace(Workspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._sensors = context.shared(ConnectedSensors)
+        self._title = ""
+        self._is_guiding = False
+        self.run = FitRun(context, self)
+        self.choice = SensorChoice(context)
+        self.positions = NumberBox(1, MAX_POSITIONS, 1, decimals=0)
+        self.positions.setValue(4)
+        describe(self.positions, "Positions", "How many holes of the strap to try, loose to tight")
+        self.duration = NumberBox(20, 120, 5, "s", 0)
+        self.duration.setValue(40)
+        describe(
+            self.duration,
+            "Time at each",
+            "How long each is measured. Pir1 and Pir2 need over 30 s.",
+        )
+        self.open_button = button(
+            "Check the open recording", "Judge how the strap sat in it", self._check_open
+        )
+        self.wizard = Wizard(context, self.run)
+        self.summary = SummaryPage()
+        self.details = DetailsPage(DEFAULT_CRITERION.parameter_specs())
+        self.start = self._start_page()
+        self.pages = QStackedWidget()
+        for page in (self.start, self.wizard, self.summary, self.details):
+            self.pages.addWidget(page)
+        self.setLayout(column(self.pages))
+        self.choice.chosen.connect(self._begin)
+        self.wizard.ended.connect(self._end)
+        self.wizard.details_requested.connect(self._show_details)
+        self.run.judged.connect(self._renew)
+        self.details.closed.connect(self._leave_details)
+        self.details.form.edited.connect(self._set_parameter)
+        self.details.reference_edited.connect(self.run.set_reference)
+        self.details.save_requested.connect(self._save_thresholds)
+        self._sensors.changed.connect(self._follow_sensors)
+        context.document.opened.connect(self._follow_opened)
+        self._follow_opened()
+
+    def shut_down(self) -> None:
+        self.wizard.stop()
+        self.run.keep()
+        self._sensors.shut_down()
+
+    def _start_page(self) -> QWidget:
+        plan = row(
+            label("Positions", "muted"),
+            (self.positions, 1),
+            label("Time at each", "muted"),
+            (self.duration, 1),
+        )
+        page = EmptyState(
+            "fit",
+            "Set the strap's tension",
+            "Choose a sensor with red and infrared, and try the strap from loose to tight. "
+            "The simulated sensor has a strap to practise on.",
+            card(column(plan, self.choice, margin=14, spacing=12)),
+        )
+        tip = "Judge a file for each position; their names must sort from loose to tight"
+        files = button("Check files…", tip, self._choose_files)
+        page.body.addLayout(row(STRETCH, self.open_button, files, STRETCH))
+        return page
+
+    def _begin(self, sensor: Sensor) -> None:
+        try:
+            self.run.reset(criterion_for(sensor), sensor=sensor)
+        except InputError as error:
+            self.context.tell.emit(f"{error} The paper's thresholds are used instead.", "warning")
+            self.run.reset(DEFAULT_CRITERION, sensor=sensor)
+        self._title = f"Strap fit of {sensor.name}"
+        self.wizard.begin(sensor, round(self.positions.value()), self.duration.value())
+        self._guide()
+
+    def _guide(self) -> None:
+        self._is_guiding = True
+        self.pages.setCurrentWidget(self.wizard)
+
+    def _measure_again(self, index: int) -> None:
+        self.wizard.prepare(index)
+        self._guide()
+
+    def _end(self) -> None:
+        self._is_guiding = False
+        self._renew()
+        self.pages.setCurrentWidget(self.summary if self.run.fitting.fits else self.start)
+
+    def _follow_sensors(self) -> None:
+        if self._is_guiding and self.run.sensor not in self._sensors.sensors:
+            self.wizard.stop()
+            self._end()
+        else:
+            self._renew()
+
+    def _choose_files(self) -> None:
+        paths = choose_recordings(self, "Choose a file for each position", several=True)
+        if len(paths) > MAX_POSITIONS:
+            self.context.tell.emit(f"Choose {MAX_POSITIONS} files or fewer.", "warning")
+        else:
+            read_files(self.context, sorted(paths), self._check_files)
+
+    def _check_files(self, files: list[ReadFile]) -> None:
+        if files:
+            recordings = [recording for recording, _ in files]
+            self._check(", ".join(each.name for each in recordings), recordings)
+            self.run.judge(self._end)
+
+    def _check_open(self) -> None:
+        document = self.context.document
+        if (recording := document.recording) is None:
+            return
+
+        def show() -> None:
+            if document.recording and document.recording.channels is recording.channels:
+                self._add_to_open()
+            self._end()
+
+        self._check(recording.name, split_positions(recording))
+        self.run.judge(show)
+
+    def _check(self, name: str, positions: Sequence[Recording]) -> None:
+        self._title = f"Strap fit of {name}"
+        self.run.reset(DEFAULT_CRITERION, positions)
+
+    def _add_to_open(self) -> None:
+        recording, finding = self.context.document.recording, self.run.finding
+        if recording and finding and finding not in recording.findings:
+            self.context.document.add_finding(finding)
+        self._renew()
+
+    def _follow_opened(self) -> None:
+        """Show the session's last fit, unless that would interrupt the technician."""
+        recording = self.context.document.recording
+        self.open_button.setEnabled(recording is not None)
+        if recording is None or self._is_guiding:
+            return
+        stored = [each for each in recording.findings if each.kind == FIT]
+        if not stored:
+            if self.run.sensor is None:
+                self.pages.setCurrentWidget(self.start)
+            return
+        finding, positions = stored[-1], split_positions(recording)
+        try:
+            fitting, criterion = stored_fitting(finding), DEFAULT_CRITERION
+            if finding.plugin == criterion.name:
+                criterion = fit_criterion(None, finding.parameters)
+        except InputError as error:
+            self.context.tell.emit(str(error), "warning")
+            return
+        # Only the wizard's own session holds the very samples that were judged.
+        self.run.reset(criterion, () if positions == [recording] else positions)
+        self.run.fitting, self.run.finding = fitting, finding
+        self.run.reference_percent = fitting.reference_spo2_percent
+        self._title = f"Strap fit stored in {recording.name}"
+        self._end()
+
+    def _renew(self) -> None:
+        run, recording = self.run, self.context.document.recording
+        if not run.fitting.fits:
+            return
+        is_live = run.sensor in self._sensors.sensors
+        self.details.show_fitting(run.fitting)
+        self.details.form.set_values(run.criterion.parameter_values())
+        for control in (self.details.form, self.details.reference):
+            control.setEnabled(bool(run.positions))
+        self.details.save_button.setEnabled(is_live)
+        if self._is_guiding:
+            return
+        run.keep()
+        self.summary.show_fitting(
+            self._title, run.fitting, self._measure_again if is_live else None
+        )
+        again = Choice("Start again", "Check another sensor or file", self._start_again)
+        choices = [Choice("Details", "The figures and thresholds", self._show_best_details)]
+        if recording and run.sensor is None and run.finding not in recording.findings:
+            tip = "Store this result with the open recording"
+            choices.append(Choice("Keep in the session", tip, self._add_to_open))
+        if is_live and run.fitting.recommended is not None:
+            tip = "Set the strap to that position first; the fit is stored with the recording"
+            self.summary.offer(Choice("Go on to Record", tip, self._go_to_record), *choices, again)
+        else:
+            self.summary.offer(again, *choices)
+
+    def _start_again(self) -> None:
+        self.pages.setCurrentWidget(self.start)
+
+    def _go_to_record(self) -> None:
+        self.wizard.tension.go_to_position(self.run.fitting.recommended or 0)
+        self.context.go_to.emit("record")
+
+    def _show_best_details(self) -> None:
+        self._show_details(self.run.fitting.recommended or 0)
+
+    def _show_details(self, position: int) -> None:
+        self.details.show_fitting(self.run.fitting, position)
+        self.pages.setCurrentWidget(self.details)
+
+    def _leave_details(self) -> None:
+        self.pages.setCurrentWidget(self.wizard if self._is_guiding else self.summary)
+
+    def _set_parameter(self, name: str, value: Any, dragging: bool) -> None:
+        if not dragging:
+            self.run.set_parameters({name: value})
+
+    def _save_thresholds(self) -> None:
+        sensor, criterion = self.run.sensor, self.run.criterion
+        assert sensor
+        self._sensors.save_parameters(sensor, criterion.name, criterion.parameter_values())
+        if isinstance(sensor.source, SerialSource):
+            news = f"These thresholds now belong to the profile {sensor.source.profile.title}."
+        else:
+            news = (
+                f"{sensor.source.title} has no profile, and keeps these until it is disconnected."
+            )
+        self.context.tell.emit(news, "good")

@@ -1,0 +1,8 @@
+"""The parts of a guided measurement with a live sensor, which Fit and Regions share."""
+
+from .choice import SensorChoice
+from .countdown import Countdown
+from .keeping import keep_as_session
+from .page import Choice, InstructionPage
+
+__all__ = ["Choice", "Countdown", "InstructionPage", "SensorChoice", "keep_as_session"]

@@ -1,0 +1,1 @@
+"""The Regions workspace: which place on the body shows breathing best."""

@@ -1,0 +1,57 @@
+"""Makes a region's channel the one that is analysed."""
+
+from dataclasses import replace
+
+from workstation.analysis.settings import rate_settings
+from workstation.model import PULSE_ROLES, Finding, RateSettings, Recording
+
+from ..files import FileActions
+from ..workspace import Context
+from .site_list import Entry
+
+
+def is_open(context: Context, entry: Entry) -> bool:
+    document, recording = context.document, context.document.recording
+    same_file = entry.source.path is not None and entry.source.path == document.source.path
+    return recording is not None and (
+        entry.site.channel in recording.channels
+        or (same_file and entry.site.channel.name in (each.name for each in recording.channels))
+    )
+
+
+def analyse_entry(context: Context, entry: Entry, finding: Finding) -> None:
+    """Open the entry's recording if need be, keep `finding` with it, and show it in Analyse."""
+    document, name = context.document, entry.site.channel.name
+    earlier = document.settings if is_open(context, entry) else None
+
+    def prefer(settings: RateSettings) -> None:
+        if not is_open(context, entry):
+            document.show(entry.site.recording, entry.source, settings)
+        assert document.recording
+        kept = document.recording.findings
+        document.edit(
+            f"Analyse {entry.site.region}",
+            settings=settings,
+            preferred_channel=name,
+            findings=kept if finding in kept else (*kept, finding),
+        )
+        context.go_to.emit("analyse")
+
+    def proceed(settings: RateSettings) -> None:
+        if is_open(context, entry):
+            prefer(settings)
+        else:
+            context.shared(FileActions).after_saving(lambda: prefer(settings))
+
+    context.jobs.start(
+        analyse_entry, "", lambda _: _settings_for(entry.site.recording, name, earlier), proceed
+    )
+
+
+def _settings_for(recording: Recording, channel: str, earlier: RateSettings | None) -> RateSettings:
+    """Keep the method and its parameters if they were being used on a pulse wave."""
+    if earlier and earlier.channels == (channel,):
+        return earlier
+    if earlier and recording.channel(earlier.channels[0]).role in PULSE_ROLES:
+        return replace(earlier, channels=(channel,), overrides={})
+    return rate_settings(recording, channel=channel)

@@ -1,0 +1,77 @@
+"""A comparison as the user sees it: the curves, the ranking and the history."""
+
+import numpy as np
+from PySide6.QtWidgets import QTableWidget, QWidget
+
+from workstation.analysis.regions import Comparison
+from workstation.model import Curve, clock_text
+from workstation.sdk import RegionScore
+
+from ..plots import Band, Line, Plot, Rule
+from ..plots.layers import LINE_STYLES
+from ..widgets import card, column, fill_table, row, table
+
+
+class ComparisonView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.curves = Plot("Spectral kurtosis", "Frequency (Hz)", "Kurtosis")
+        self.curves.set_rules(
+            [Rule(0, "noise", horizontal=True), Rule(-1, "steady breathing", horizontal=True)]
+        )
+        self.history = Plot("RMS kurtosis in the band", "Time (m:ss)", "RMS", clock_axis=True)
+        self.history.set_rules([Rule(1, "disturbed above", horizontal=True)])
+        headers = ("Rank", "Region", "Area (Hz)", "95% interval", "Length", "Clean pulse")
+        self.ranking = table("Ranking", headers)
+        self.ranking.setToolTip("The smallest area is best. Select the region to analyse.")
+        self.ranking.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
+        self._scores: tuple[RegionScore, ...] = ()
+        plots = row((card(row(self.curves, margin=4)), 3), (card(row(self.history, margin=4)), 2))
+        self.setLayout(column((plots, 5), (self.ranking, 2)))
+
+    @property
+    def selected(self) -> RegionScore | None:
+        rows = self.ranking.selectionModel().selectedRows()
+        return self._scores[rows[0].row()] if rows else None
+
+    def show_band(self, band_hz: tuple[float, float] | None, *, movable: bool) -> None:
+        self.curves.set_movable_band(band_hz if movable else None)
+        self.curves.set_bands([Band(*band_hz)] if band_hz and not movable else [])
+
+    def show_comparison(self, comparison: Comparison | None) -> None:
+        self.ranking.setRowCount(0)
+        self._scores = scores = comparison.ranking if comparison else ()
+        # A region keeps its colour when the ranking changes.
+        by_name = list(enumerate(sorted(scores, key=lambda score: score.name)))
+        for plot, curves, floor in (
+            (self.curves, [score.spectrum for _, score in by_name], -1.1),
+            (self.history, [score.history for _, score in by_name], 0.0),
+        ):
+            lines = [
+                _line(curve, score.name, number)
+                for curve, (number, score) in zip(curves, by_name, strict=True)
+                if curve
+            ]
+            plot.set_lines(lines)
+            if lines:
+                top = max(line.y[np.isfinite(line.y)].max(initial=1.2) for line in lines)
+                plot.show_all()
+                plot.view_box.setYRange(floor, top, padding=0.04)
+        fill_table(self.ranking, [_cells(place, score) for place, score in enumerate(scores, 1)])
+        if scores and not scores[0].problem:
+            self.ranking.selectRow(0)
+
+
+def _line(curve: Curve, name: str, number: int) -> Line:
+    return Line(curve.x, curve.y, name, number, LINE_STYLES[number % len(LINE_STYLES)], 2)
+
+
+def _cells(place: int, score: RegionScore) -> tuple[str, ...]:
+    return (
+        "–" if score.problem else str(place),
+        score.name,
+        "–" if score.area is None else f"{score.area:+.3f}",
+        "{:+.3f} to {:+.3f}".format(*score.interval) if score.interval else "–",
+        clock_text(score.duration_s),
+        score.problem or f"{score.pulse_share:.0%} of the time",
+    )
