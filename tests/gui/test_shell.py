@@ -104,7 +104,7 @@ def test_a_dropped_folder_is_a_batch_with_one_table(window, settle, person, tmp_
     assert [float(table.item(line, 2).text()) for line in (0, 2)] == pytest.approx(
         [12, 20], abs=0.5
     )
-    assert "b.csv" in table.item(1, 5).text()
+    assert "b.csv" in table.item(1, 1).text()
     person.will_answer(tmp_path / "rates.csv")
     dialog.save_button.click()
     settle()

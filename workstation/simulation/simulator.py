@@ -196,7 +196,11 @@ def simulate(
 def example_recording() -> Recording:
     """Five simulated minutes with something of everything, for a first look."""
     scenario = Scenario(
-        breathing_variation=0.07, movements=((150.0, 158.0),), dropouts=((236.0, 239.0),), seed=3
+        breathing_variation=0.13,
+        movement_size=1.2,
+        movements=((150.0, 158.0),),
+        dropouts=((236.0, 239.0),),
+        seed=3,
     )
     roles = (Role.PPG, Role.RED, Role.IR, *ACCEL_ROLES, Role.RESPIRATION)
     return replace(

@@ -29,7 +29,7 @@ class OverviewWave(TimePlot):
         self._breaths_s = np.empty(0)
         self._excluding_from_s: float | None = None
         self.hideAxis("bottom")
-        self.getAxis("left").setStyle(showValues=False)
+        self.getAxis("left").setTicks([[]])
         self.plotItem.showGrid(y=False)
         self.view_box.disableAutoRange()
         self.view_box.sigXRangeChanged.connect(self._draw)

@@ -24,6 +24,7 @@ class OutcomeTable:
 
     def list_files(self, paths: Sequence[Path]) -> None:
         self._shown = 0
+        self.widget.clearSpans()
         self.widget.setRowCount(0)
         self.widget.setRowCount(len(paths))
         for line, path in enumerate(paths):
@@ -33,7 +34,8 @@ class OutcomeTable:
         for line in range(self._shown, len(outcomes)):
             outcome = outcomes[line]
             if outcome.result is None:
-                self._put(line, 5, naming_controls(outcome.error)).setIcon(icon("danger", "danger"))
+                self.widget.setSpan(line, 1, 1, len(_WIDTHS_PX))
+                self._put(line, 1, naming_controls(outcome.error)).setIcon(icon("danger", "danger"))
                 continue
             summary = summarize(outcome.result.estimates)
             withheld = ", ".join(f"{reason} ({count})" for reason, count in summary.reasons)
@@ -44,7 +46,7 @@ class OutcomeTable:
                 f"{summary.median_bpm:.1f}" if summary.median_bpm else "–",
                 f"{summary.shown_share:.0%}",
                 f"{summary.pulse_bpm:.0f}" if summary.pulse_bpm else "–",
-                " ".join(remarks).strip(),
+                naming_controls(" ".join(remarks).strip()),
             )
             for index, text in enumerate(cells, 1):
                 self._put(line, index, text)

@@ -243,7 +243,7 @@ class Plot(pg.PlotWidget):
         entries = {
             line.label: (_KEYS.get(line.style) or _SYMBOL_KEYS.get(line.symbol, "●"), line.color)
             for line in self.lines
-            if line.label and line.in_legend
+            if line.in_legend and line.label not in ("", self.title)
         }
         for band in self.bands:
             if band.label:
