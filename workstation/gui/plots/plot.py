@@ -219,7 +219,7 @@ class Plot(pg.PlotWidget):
             if getattr(axis, "styled_as", None) == style:
                 continue
             axis.styled_as = style
-            axis.enableAutoSIPrefix(False)
+            axis.autoSIPrefix = False  # the method for this rescales the ticks one last time
             axis.setPen(self._colors.outline)
             axis.setTickPen(self._colors.muted)
             axis.setTextPen(self._colors.muted)
