@@ -44,7 +44,7 @@ _NEUTRAL = _words("axis raw value val cal data")
 # Numbers about a wave, which may carry its name ("PPG quality", "Resp rate").
 _DERIVED = _words(
     "rate bpm beats ibi hrv quality status valid flag flags peak peaks tag gain current ambient "
-    "amb confidence index idx id event events marker label trigger ann rr"
+    "amb confidence index idx id event events marker label trigger ann rr et etco"
 )
 _UNRELATED = _words(
     "spo sao sat saturation ecg ekg eeg emg eog eda gsr temp temperature battery batt counter "
@@ -124,12 +124,12 @@ def unique_names(names: Iterable[str]) -> list[str]:
 
 def _split(name: str) -> frozenset[str]:
     """Return the words of a name in lower case; "irValue_2" has "ir" and "value"."""
-    name = re.sub(r"(?i)spo2", " spo ", name)
+    name = re.sub(r"(?i)spo2", " spo ", name).replace("gF", "acc ")
     name = re.sub(
         r"(?i)(?<![a-z])([mnuμ])(s(?:ecs?)?)(?![a-z])", lambda unit: unit[0].lower(), name
     )
     spaced = _WORD_BREAK.sub(" ", name).casefold()
-    spaced = re.sub(r"\b(a|acc|accel|accl|gf|gyro?|mag)([xyz])(?![a-z])", r"\1 \2", spaced)
+    spaced = re.sub(r"\b(a|acc|accel|accl|gyro?|mag)([xyz])(?![a-z])", r"\1 \2", spaced)
     spaced = re.sub(r"\b([xyz])(acc|accel)(?![a-z])", r"\1 \2", spaced)
     spaced = re.sub(r"\b(ppg|raw|led)(ir|red|green|ppg)(?![a-z])", r"\1 \2", spaced)
     spaced = re.sub(r"\b(ir|red|green|ppg)(value|led|raw|data|signal)(?![a-z])", r"\1 \2", spaced)
@@ -155,8 +155,8 @@ def _role(words: frozenset[str], unit: str) -> Role | None:
 
 def _axis(words: frozenset[str], axes: frozenset[str], unit: str) -> Role | None:
     rest = words - axes - _NEUTRAL
-    if rest & (_ACCELERATION | {"gf"}) or unit in _ACCELERATION_UNITS or rest == {"mg"}:
-        return ACCEL_ROLES["xyz".index(*axes)]
+    if rest & _ACCELERATION or unit in _ACCELERATION_UNITS or rest == {"mg"}:
+        return ACCEL_ROLES["xyz".index(min(axes))]
     if re.search(r"rad|deg|dps|°|[uμ]t|gauss", unit):
         return Role.OTHER
     return None  # a bare "x" may be anything; only the three together suggest an accelerometer
@@ -165,4 +165,4 @@ def _axis(words: frozenset[str], axes: frozenset[str], unit: str) -> Role | None
 def bare_axis(name: str) -> Role | None:
     """Return the role of a name such as "X" or "y-axis", if it were an accelerometer's."""
     words = _split(_BRACKETED.sub("", name)) - _NEUTRAL - {"g"}
-    return ACCEL_ROLES["xyz".index(*words)] if words in ({"x"}, {"y"}, {"z"}) else None
+    return ACCEL_ROLES["xyz".index(min(words))] if words in ({"x"}, {"y"}, {"z"}) else None

@@ -89,7 +89,7 @@ def _load_binary(
         return read_edf(path, recording_name(path), progress)
     if suffix == ".acq":
         return read_biopac(path, recording_name(path), progress)
-    if b"\0" in head and (head.startswith(b"MATLAB") or suffix == ".mat"):
+    if b"MAT-file" in head[:20] or (suffix == ".mat" and b"\0" in head):
         signals = read_matlab(path)
         return Tables(signals.tables, signals.breaths_s)
     if head.startswith(b"PK") and is_workbook(path):

@@ -70,7 +70,7 @@ def _times_us(channel: Channel, first: int, end_us: float) -> FloatArray:
         position = float(np.interp(end_s, channel.timing.times_s, channel.timing.sample_indices))
     stop = min(math.floor(position) + 2, len(channel.samples))
     times_us = np.round(channel.sample_times_s(first, max(stop, first)) * _MICROSECONDS)
-    ramp = np.arange(len(times_us))
+    ramp = np.arange(len(times_us), dtype=float)
     return (np.maximum.accumulate(times_us - ramp) + ramp)[times_us < end_us]
 
 

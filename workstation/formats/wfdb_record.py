@@ -79,7 +79,7 @@ def _check_header(header: Path, *, is_segment: bool = False) -> None:
     record, *parts = lines
     if len(record) < 3:
         raise InputError(f"{header.name} states no sample rate; add it to its first line.")
-    rate_hz, frames = float(re.split(r"[/(]", record[2])[0]), int([*record, 0][3])
+    rate_hz, frames = float(re.split(r"[/(]", record[2])[0]), int([*record, "0"][3])
     check_channels(header.name, int(record[1]))
     check_rate(header.name, rate_hz)
     check_samples(header.name, frames * int(record[1]))

@@ -66,7 +66,7 @@ def _record_duration_s(rates_hz: Sequence[float]) -> float:
     It has to fit eight characters, so for measured rates the closest fit is taken.
     """
     fastest_hz = max(rates_hz)
-    counts = np.arange(math.ceil(fastest_hz), math.ceil(10 * fastest_hz))
+    counts = np.arange(math.ceil(fastest_hz), math.floor(10 * fastest_hz) + 1)
     durations_s = np.append(1.0, np.round(counts / fastest_hz, 6))
     durations_s = np.where(durations_s < 10, durations_s, durations_s.round(2))
     samples = np.outer(durations_s, rates_hz)

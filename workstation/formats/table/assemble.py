@@ -23,8 +23,8 @@ def recording_from(table: Table, name: str, options: ReadOptions) -> Recording:
     stated = stated_roles(table, options)
     if all(role in (TIME, SKIP) for role in stated):
         raise InputError(
-            f"{table.source} has no column of samples, only times or empty cells; check the file, "
-            "or say what its columns are with --columns."
+            f"{table.source} has no column of samples, only times, NaN or empty cells; check the "
+            "file, or say what its columns are with --columns."
         )
     times = [column for column, role in zip(table.columns, stated, strict=True) if role == TIME]
     timebase = find_timebase(table, times, options)

@@ -120,7 +120,7 @@ def _remarks(first_run: _Run, bridged: int) -> tuple[str, ...]:
 
 def _routine_pause(steps: FloatArray) -> float:
     """Return the longest step that most stretches of the file have."""
-    samples_a_stamp = len(steps) // max(np.count_nonzero(steps), 1)
+    samples_a_stamp = len(steps) // max(int(np.count_nonzero(steps)), 1)
     length = max(min(max(256, 3 * samples_a_stamp), len(steps) // 3), 1)
     longest = steps[: len(steps) // length * length].reshape(-1, length).max(axis=1)
     return float(np.median(longest))
@@ -205,7 +205,7 @@ def _fit_bursts(times_s: FloatArray, pace: _Pace) -> _Run:
     lateness_s = _lateness(times_s, period_s)
     backlog = 0
     if lateness_s[0] - np.median(lateness_s[prompt[:5]]) > max(_BACKLOG_S, 2 * pace.pause_s):
-        backlog = int(np.searchsorted(times_s, times_s[0] + 2 * pace.pause_s))
+        backlog = int(np.searchsorted(times_s, times_s[0] + pace.pause_s, "right"))
         prompt = prompt[prompt > backlog]
     if len(prompt) < 2:
         return _fit_line(np.arange(count), times_s, count)

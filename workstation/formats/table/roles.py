@@ -65,6 +65,7 @@ def stated_roles(table: Table, options: ReadOptions) -> list[str | None]:
         unlisted = [TIME if role == TIME else SKIP for role in roles[len(given) :]]
         return [*chosen] if TIME in given else [*chosen[: len(given)], *unlisted]
     _name_bare_axes(table, roles)
+    _name_bare_colours(table, roles)
     if TIME not in roles:
         for index, column in enumerate(table.columns):
             if roles[index] is None and len(roles) > 1 and mostly_rises(column.values):
@@ -99,6 +100,14 @@ def _name_bare_axes(table: Table, roles: list[str | None]) -> None:
             roles[index] = Role.OTHER if foreign else axis
 
 
+def _name_bare_colours(table: Table, roles: list[str | None]) -> None:
+    """Take R and G for red and green, beside IR or B."""
+    names = [column.name.casefold() for column in table.columns]
+    if "r" in names and (Role.IR in roles or {"g", "b"} <= set(names)):
+        for index, name in enumerate(names):
+            roles[index] = {"r": Role.RED, "g": Role.GREEN}.get(name, roles[index])
+
+
 def _is_named_after(table: Table, *sensors: str) -> bool:
     name = table.source.casefold()
     return any(sensor in name for sensor in sensors) and "acc" not in name
@@ -112,7 +121,7 @@ def _guess_axes(table: Table, unknown: list[int]) -> dict[int, Role]:
             continue
         axes = np.array([table.columns[index].values[:_LOOKED_AT] for index in trio])
         axes = axes[:, (np.abs(axes) < 1e9).all(axis=0)]
-        if not axes.size or np.count_nonzero(np.ptp(axes, axis=1)) < 2:
+        if axes.shape[1] < 2 or np.mean(np.diff(axes) != 0, axis=1).min() < 0.1:
             continue
         low, length, high = np.quantile(np.linalg.norm(axes, axis=0), (0.25, 0.5, 0.75))
         is_gravity = np.isclose(length, _GRAVITY, rtol=0.12).any() and high - low < 0.2 * length
@@ -150,6 +159,6 @@ def _is_wave(values: FloatArray) -> bool:
     values = values[np.isfinite(values)]
     middle = values[max(len(values) - _LOOKED_AT, 0) // 2 :][:_LOOKED_AT]
     steps = np.diff(middle)
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    counts = np.count_nonzero(steps == 1) > 0.8 * len(steps)
+    rises, falls = int(np.sum(steps > 0)), int(np.sum(steps < 0))
+    counts = int(np.sum(steps == 1)) > 0.8 * len(steps)
     return len(np.unique(middle)) > 4 and min(rises, falls) > 0.015 * len(steps) and not counts

@@ -72,8 +72,17 @@ def mostly_rises(values: FloatArray) -> bool:
     """Say whether unnamed numbers look like a clock rather than a signal."""
     steps = np.diff(values[:100_000])
     steps = steps[np.isfinite(steps)]
-    rises = np.count_nonzero(steps > 0)
-    return rises >= min(5, len(values) - 1) > 0 and np.count_nonzero(steps < 0) <= 0.02 * rises
+    rises, falls = int(np.sum(steps > 0)), int(np.sum(steps < 0))
+    return rises >= min(5, len(values) - 1) > 0 and falls <= 0.02 * rises
+
+
+def counted_rows(values: FloatArray) -> FloatArray | None:
+    """Return each row's sample number, if the values are a counter that skips lost samples."""
+    if len(values) < 50 or not np.isfinite(values).all() or np.median(np.diff(values[:999])) != 1:
+        return None
+    steps = np.diff(values) % (np.ptp(values) + 1)
+    is_counter = np.mean(steps == 1) > 0.98 and 1 == steps.min() < steps.max()
+    return np.append(0, steps.cumsum()) if is_counter else None
 
 
 def clean_stamps(column: Column) -> Stamps | None:
@@ -96,6 +105,9 @@ def clean_stamps(column: Column) -> Stamps | None:
         falls_at = int(known[np.argmax(values < ordered)]) + 1
     kept = _without_lone_ends(ordered, step)
     known, ordered = known[kept], ordered[kept]
+    lacks_first = 0 < known[0] <= _LONE_ROWS and not np.isfinite(column.values[: known[0]]).any()
+    if lacks_first and ordered[0] != 0:
+        known, ordered = np.append(0, known), np.append(ordered[0] - known[0] * step, ordered)
     rows = slice(int(known[0]), int(known[-1]) + 1)
     origin = float(ordered[0])
     filled = ordered - origin

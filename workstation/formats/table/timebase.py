@@ -10,7 +10,7 @@ from ..limits import check_duration, check_rate
 from ..options import SECONDS_IN, ReadOptions
 from .clock import Clock, fit_clock
 from .columns import Column, Table
-from .stamps import EPOCH_RANGE_S, Stamps, clean_stamps
+from .stamps import EPOCH_RANGE_S, Stamps, clean_stamps, counted_rows
 
 _SAME_RATE = 0.02
 _SPREADSHEET_DAY_OF_1970 = 25569
@@ -44,6 +44,7 @@ def best_stamps(columns: Sequence[Column]) -> Stamps | None:
             stamps.counts_rows and not stamps.evident_unit,
             round(stamps.unevenness, 1),
             not stamps.evident_unit,
+            stamps.column.is_clock,
         ),
     )
     best = ranked[0]
@@ -59,7 +60,7 @@ def find_timebase(table: Table, time_columns: Sequence[Column], options: ReadOpt
     stated_hz = options.rate_hz or table.rate_hz
     try:
         if stamps is None:
-            lack = "time stamps that do not advance" if time_columns else "no time column"
+            lack = "time stamps that do not rise" if time_columns else "no time column"
             raise InputError(
                 f"{table.source} has {lack} and does not state its sample rate; give it with --fs."
             )
@@ -72,7 +73,23 @@ def find_timebase(table: Table, time_columns: Sequence[Column], options: ReadOpt
     basis = "the rate given" if options.rate_hz else "the rate that the file states"
     ignored = f"The time stamps are of no use, so rows are taken to be even at {stated_hz:g} Hz."
     remarks = (ignored,) if time_columns else ()
-    return Timebase(Clock(stated_hz), basis, slice(None), None, table.started_at, remarks=remarks)
+    return Timebase(
+        _counter_clock(table, stated_hz),
+        basis,
+        slice(None),
+        None,
+        table.started_at,
+        remarks=remarks,
+    )
+
+
+def _counter_clock(table: Table, rate_hz: float) -> Clock:
+    """Without stamps, a sample counter still shows where samples were lost."""
+    for column in table.columns:
+        numbers = counted_rows(column.values)
+        if numbers is not None and numbers[-1] < 2 * len(numbers):
+            return fit_clock(numbers / rate_hz) or Clock(rate_hz)
+    return Clock(rate_hz)
 
 
 def _from_stamps(table: Table, stamps: Stamps, options: ReadOptions) -> Timebase:
@@ -116,6 +133,9 @@ def _from_stamps(table: Table, stamps: Stamps, options: ReadOptions) -> Timebase
     if stated_hz and (options.rate_hz or not unit):
         times_s *= clock.rate_hz / stated_hz
         clock, basis = clock.at_rate(stated_hz), "the rate given"
+    # A header that says seconds above milliseconds is as doubtful as no unit at all.
+    is_unlikely = stamps.likely_unit not in (unit, None) and unit in ("s", "ms", "us", "ns")
+    is_guess |= is_unlikely and not (options.rate_hz or options.time_unit)
     started_at = _start_of(stamps, unit) or table.started_at
     return Timebase(clock, basis, stamps.rows, times_s, started_at, is_guess, tuple(remarks))
 

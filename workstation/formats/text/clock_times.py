@@ -18,7 +18,7 @@ _STAMP = re.compile(
     rf" ?([ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d\d)?(?: ({DATE}))?['\] ]*",
     re.IGNORECASE,
 )
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?")
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?")
 _DAY_S = 86400.0
 _1970 = datetime(1970, 1, 1)
 
@@ -57,23 +57,25 @@ class ClockReader:
         merits = [(len(each), -round(np.ptp(each)) if len(each) else 0) for each in known]
         best = merits.index(max(merits))
         started_at = None
-        dated = len(known[best]) and known[best][0] > 365 * _DAY_S
+        dated = len(known[best]) and 365 * _DAY_S < known[best][0] < 1e10
         if dated and (merits[0] != merits[1] or known[0][0] == known[1][0]):
             started_at = _1970 + timedelta(seconds=round(known[best][0], 6))
             started_at = started_at.replace(tzinfo=UTC if self._zoned else None)
         return orders[best], started_at
 
     def _all_iso(self, cells: Sequence[object]) -> FloatArray | None:
-        """The quick way, for the commonest form."""
+        """The quick way, for the commonest forms."""
         import pandas as pd
 
         first = _ISO.fullmatch(str(cells[len(cells) // 2])) if len(cells) else None
         if not first:
             return None
-        self._zoned = bool(first[2])
-        moments = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
-        seconds = np.array((moments - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1))
-        for index in np.flatnonzero(np.isnan(seconds)):
+        self._zoned = bool(first[3])
+        dated = cells if first[1] else [f"1970-01-01T{cell}" for cell in cells]
+        moments = pd.to_datetime(dated, format="ISO8601", utc=True, errors="coerce")
+        since_1970 = moments.tz_localize(None).to_numpy("datetime64[us]") - np.datetime64(_1970)
+        seconds = since_1970 / np.timedelta64(1, "s")
+        for index in np.flatnonzero(np.isnan(seconds)).tolist():
             seconds[index] = self._one(cells[index])[0]
         return seconds
 

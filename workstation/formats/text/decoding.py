@@ -49,7 +49,7 @@ class TextFile:
                 encoding = self._encoding or self._detect(stream.read(_SNIFFED_BYTES))
                 stream.seek(0)
                 text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
-                yield from self._blocks(raw, stack.enter_context(text))
+                yield from self._blocks(raw, stream, stack.enter_context(text))
         except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile):
             raise InputError(
                 f"{self._path.name} is a damaged or unfinished archive; copy it again."
@@ -76,11 +76,11 @@ class TextFile:
             )
         return archive.open(members[0])
 
-    def _blocks(self, raw: IO[bytes], text: io.TextIOWrapper) -> Iterator[str]:
+    def _blocks(self, raw: IO[bytes], stream: IO[bytes], text: IO[str]) -> Iterator[str]:
         name, size_bytes = self._path.name, self._path.stat().st_size
         rest = ""
         while block := text.read(_BLOCK_CHARACTERS):
-            check_expansion(name, raw.tell(), text.buffer.tell())
+            check_expansion(name, raw.tell(), stream.tell())
             self._progress(min(raw.tell() / size_bytes, 1.0))
             block = rest + block
             # A last "\r" waits, as the "\n" that belongs to it may open the next block.

@@ -1,8 +1,11 @@
 """Reads lines of text, from a file or a workbook's sheet, into a table."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
+
+import numpy as np
 
 from workstation.model import InputError
 
@@ -12,6 +15,7 @@ from ..options import DECIMAL_MARKS, ReadOptions
 from ..table import Column, Table
 from .dialect import CELL_BREAK, Dialect, Kind, find_dialect, kind_of, split_prefix
 from .layout import Layout, find_layout
+from .numbers import parse_number
 from .preamble import with_preamble
 from .reshaping import labelled_as_table, rows_as_table, usual_labels
 from .rows import RowReader
@@ -64,9 +68,9 @@ def read_delimited(
         ),
         started_at=rows.started_at,
         is_log=is_log or layout.dialect.is_log,
-        ambiguity=_width_ambiguity(source, layout, head),
+        ambiguity=_width_ambiguity(source, layout, head) or _mixture(source, layout, head),
         damaged_rows=rows.damaged,
-        remarks=(spoilt,) if rows.spoilt_cells else (),
+        remarks=(*layout.remarks, *[spoilt] * bool(rows.spoilt_cells)),
     )
     return with_preamble(table, preamble[: layout.first_line if preamble is head else 20])
 
@@ -103,3 +107,26 @@ def _width_ambiguity(source: str, layout: Layout, head: list[str]) -> str:
         "comma may stand inside numbers; save it with semicolons between the values, or say what "
         "each column is with --columns."
     )
+
+
+def _mixture(source: str, layout: Layout, head: list[str]) -> str:
+    """Rows of several sensors may take turns, told apart by a word; they are not one signal."""
+    if Kind.TEXT not in layout.kinds:
+        return ""
+    rows = [row for row in layout.dialect.split(head[-200:]) if len(row) == len(layout.kinds)]
+    columns = list(zip(layout.kinds, zip(*rows, strict=True), strict=False))
+    numbers = [
+        np.array([*map(parse_number, cells)]) for kind, cells in columns if kind is Kind.NUMBER
+    ]
+    for words in (np.array(cells) for kind, cells in columns if kind is Kind.TEXT):
+        usual = [word for word, count in Counter(words.tolist()).most_common(2) if count >= 20]
+        if len(usual) < 2 or np.mean(words[1:] != words[:-1]) < 0.2:
+            continue
+        for values in numbers:
+            one, other = (values[words == word] for word in usual)
+            if abs(one.mean() - other.mean()) > 2 * (one.std() + other.std()) > 0:
+                return (
+                    f"{source} mixes rows of '{usual[0]}' and '{usual[1]}' in the same columns; "
+                    "give each its own column or file, or if they are one signal, give --columns."
+                )
+    return ""

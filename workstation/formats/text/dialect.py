@@ -70,6 +70,9 @@ class Dialect:
         is_break = codes == ord(self.separator)
         if self.separator == _SPACES:
             is_break |= codes == ord("\t")
+        if self.is_log:  # a stamp is one cell, whatever it holds
+            ends = np.flatnonzero((codes == ord("\n")) | (codes == ord(CELL_BREAK)))
+            is_break &= np.repeat(codes[ends] == ord("\n"), np.diff(ends, prepend=-1))
         dropped = codes == ord('"')
         if dropped.any():
             quotes = np.cumsum(dropped)
@@ -99,7 +102,7 @@ def split_prefix(line: str) -> tuple[str, str]:
 def find_dialect(lines: Sequence[str], decimal_mark: str | None = None) -> Dialect:
     """Return the dialect under which the largest share of the text is numbers and times."""
     filled = [line for line in lines if line.strip()]
-    sample = [line[:2000] for line in filled[len(filled) // 4 :][:: len(filled) // 60 + 1]]
+    sample = [line[:2000] for share in (4, 2) for line in filled[len(filled) // share :][:40]]
     is_log = sum(bool(_PREFIX.match(line)) for line in sample) > len(sample) / 2
     candidates = [
         Dialect(separator, with_prefix)
@@ -128,7 +131,7 @@ def _share_of_values(rows: list[list[str]]) -> float:
     letters: Counter[bool] = Counter()
     for row in rows:
         for cell in row:
-            letters[kind_of(cell) is not Kind.TEXT] += sum(map(str.isalnum, cell))
+            letters[kind_of(cell) is not Kind.TEXT] += sum(map(str.isalnum, cell)) or bool(cell)
     return letters[True] / max(letters.total(), 1)
 
 
@@ -145,6 +148,6 @@ def _has_decimal_commas(rows: list[list[str]]) -> bool:
         return len({row[-2] for row in data}) < 0.9 * len(data) or len(data[0][-1]) < 4
     # The digits after a decimal comma jump about, where a second signal would move smoothly.
     seconds = np.array([float(row[-1][:15]) for row in data])
-    if len(seconds) < 50 or len(set(seconds)) < 5 or seconds.min() > 0.2 * seconds.max():
+    if len(seconds) < 50 or len(set(seconds)) < 3 or seconds.min() > 0.2 * seconds.max():
         return False
     return bool(np.diff(seconds).std() > 1.2 * seconds.std())

@@ -7,18 +7,13 @@ from dataclasses import dataclass
 
 from workstation.model import InputError
 
-from ..labels import read_label, time_unit_in
+from ..labels import read_label
 from ..limits import check_channels
-from .dialect import VALUES, Dialect, Kind, kind_of, split_prefix
-from .numbers import decimal_mark_of
+from .dialect import VALUES, Dialect, Kind, kind_of
+from .header import find_names
+from .numbers import decimal_mark_of, is_ambiguous, parse_number, unit_in
 
-_LINES_SEARCHED_FOR_NAMES = 12
 _MAX_ODD_LINES = 40
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[mµμunk]?(v|g|s|a|hz|pa|ohms?)|m/s.*|a\.?u\.?|nu|pm|%|-|adc|counts?|lsb|bpm"
-    r"|(no[_ ])?units?|raw|°.*|deg.*|rad.*|mmhg|(hh:)?mm:ss.*|",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -37,6 +32,7 @@ class Layout:
     units: tuple[str, ...]
     decimal_marks: tuple[str, ...]
     has_names: bool
+    remarks: tuple[str, ...]
 
 
 def find_layout(
@@ -62,7 +58,8 @@ def find_layout(
     }
     min_cells = max(dense, default=0) + 1
     first_line = _first_data_line(rows, kinds, dense, min_cells, typical[0])
-    names, units, has_names = _find_names(lines[:first_line], dialect, min_cells, cells)
+    names, units = find_names(lines[:first_line], dialect, min_cells, cells)
+    has_names = bool(names)
     odd = sum(index < first_line and len(rows[index]) > 1 for index in numeric)
     if odd > _MAX_ODD_LINES and not has_names:
         raise InputError(
@@ -71,28 +68,37 @@ def find_layout(
             "of like lines as a file of its own."
         )
     if _is_numbered_header(rows[first_line : first_line + 2]) and not has_names:
-        first_line += 1
+        first_line += first_line < typical[-1]
     if has_names and len(names) == min_cells - 1 and _numbers_rows(rows, typical, names):
         names, units = ["row", *names], ["", *units]
     filled = [index for index, share in enumerate(shares) if share[Kind.EMPTY] < len(typical)]
     width = max(len(names), filled[-1] + 1)
     check_channels(source, width)
-    columns = [[rows[index][column] for index in typical] for column in range(min(cells, width))]
+    body = [_padded(row, width) for row in rows[first_line:] if len(row) == cells]
+    columns = [list(each) for each in zip(*body[:: len(body) // 400 + 1], strict=True)]
+    marks, remarks = (
+        ([decimal_mark] * width, []) if decimal_mark else _decimal_marks(columns, dialect)
+    )
+    units = [
+        unit or unit_in(cell) for unit, cell in zip(_padded(units, width), body[-1], strict=True)
+    ]
     return Layout(
         dialect,
         first_line,
         min_cells,
         tuple(dense.get(column) or _sparse_kind(shares, column) for column in range(width)),
         tuple(_padded(names, width)),
-        tuple(_padded(units, width)),
-        _decimal_marks(columns, width, dialect, decimal_mark),
+        tuple(units),
+        tuple(marks),
         has_names,
+        tuple(remarks),
     )
 
 
 def _holds_samples(kinds: tuple[Kind, ...], cells: list[str]) -> bool:
     is_comment = cells[0].startswith("#") and kinds[0] is Kind.TEXT
-    return not is_comment and any(kind in (*VALUES, Kind.MISSING) for kind in kinds)
+    is_rule = not "".join(cells).strip("-")
+    return not (is_comment or is_rule) and any(kind in (*VALUES, Kind.MISSING) for kind in kinds)
 
 
 def _sparse_kind(shares: list[Counter[Kind]], column: int) -> Kind:
@@ -150,82 +156,20 @@ def _numbers_rows(rows: list[list[str]], typical: list[int], names: list[str]) -
     return counts and read_label(names[0]).role != "other"
 
 
-def _find_names(
-    above: Sequence[str], dialect: Dialect, min_cells: int, cells: int
-) -> tuple[list[str], list[str], bool]:
-    """Return the names and the units of the columns, from the lines above the samples."""
-    lines = [line for line in above if line.strip(" \t,;\x1f")][-_LINES_SEARCHED_FOR_NAMES:]
-    best: tuple[tuple[int, bool, int], list[str]] | None = None
-    for position, line in enumerate(lines):
-        for names in _readings(line, dialect):
-            known = sum(read_label(name).is_known for name in names)
-            filled = sum(map(bool, names))
-            is_prose = any(
-                len(name) > 60 or re.search(r"[=:].*\d|:=|\.\.\.", name) for name in names
-            )
-            fits = min_cells <= len(names) <= cells + 2 and 2 * filled >= min_cells
-            is_short = known > 0 and (len(names) > 1 or cells == 2) and len(names) < min_cells
-            if is_prose or not (fits or is_short or (known > 1 and len(names) > cells)):
-                continue
-            if len(names) == 1 and (not known or len(names[0].split()) > 3) and " " in names[0]:
-                continue
-            if not known and (_are_units(names) or line.lstrip().startswith(("#", "```"))):
-                continue
-            merit = (fits * 1000 + known * (not _are_units(names)), filled >= min_cells, position)
-            if best is None or merit > best[0]:
-                best = (merit, names)
-    if best is None:
-        return [], [], False
-    below = [cells for line in lines[best[0][2] + 1 :] for cells in _readings(line, dialect)[:1]]
-    return best[1], next((_bare(units) for units in below if _are_units(units)), []), True
-
-
-def _readings(line: str, dialect: Dialect) -> list[list[str]]:
-    """Return the ways to split a header, which need not follow the rows' own separator."""
-    stamp, text = split_prefix(line) if dialect.is_log else ("", line)
-    text = re.sub(r"^\s*(#+|%|//) ?", "", text)
-    readings = [Dialect(dialect.separator).split([text])[0]]
-    readings += [Dialect(other).split([text])[0] for other in "\t,;" if other in text]
-    if dialect.separator == " ":
-        readings.insert(0, re.findall(r"[^\s\"]+(?: ?[(\[][^)\]]*[)\]])?", text))
-        readings.append(re.split(r"\s{2,}", text.strip()))
-    tidy = []
-    for reading in readings:
-        names = [name.strip("'").rstrip(":").strip() for name in reading]
-        while names and not names[-1]:
-            names.pop()
-        if names and not all(kind_of(name) in (*VALUES, Kind.EMPTY) for name in names):
-            needs_stamp = dialect.is_log and (stamp or not read_label(names[0]).is_time)
-            tidy.append(["", *names] if needs_stamp else names)
-    return tidy
-
-
-def _are_units(cells: list[str]) -> bool:
-    units = sum(bool(_UNIT.fullmatch(cell)) or _is_time_unit(cell) for cell in cells)
-    named = any(read_label(cell).role not in (None, "other") for cell in cells)
-    return units > len(cells) / 2 and not named
-
-
-def _is_time_unit(cell: str) -> bool:
-    return cell.isalpha() and time_unit_in(cell) is not None
-
-
-def _bare(units: list[str]) -> list[str]:
-    return [unit[1:-1] if unit.startswith(("(", "[")) else unit for unit in units]
-
-
 def _padded(texts: list[str], width: int) -> list[str]:
     return [*texts, *[""] * width][:width]
 
 
-def _decimal_marks(
-    columns: list[list[str]], width: int, dialect: Dialect, given: str | None
-) -> tuple[str, ...]:
-    """A column that does not show its own mark follows the others, and then the separator."""
-    if given:
-        return (given,) * width
-    marks = [decimal_mark_of(cells[:: len(cells) // 500 + 1]) for cells in columns]
-    shown = Counter(filter(None, marks)).most_common(1)
-    has_commas = any("," in cell and kind_of(cell) is Kind.NUMBER for cell in map(max, columns))
-    usual = shown[0][0] if shown else "," if has_commas and dialect.separator != "," else "."
-    return tuple(mark or usual for mark in [*marks, *[None] * width][:width])
+def _decimal_marks(columns: list[list[str]], dialect: Dialect) -> tuple[list[str], list[str]]:
+    """Return each column's mark, and a remark if the file never shows which it uses.
+
+    A column that does not show its own mark follows the others, and then the separator.
+    """
+    marks = [decimal_mark_of(cells) for cells in columns]
+    if shown := Counter(filter(None, marks)).most_common(1):
+        return [mark or shown[0][0] for mark in marks], []
+    example = next((cell for cells in columns for cell in cells[-5:] if is_ambiguous(cell)), "")
+    usual = "," if "," in example and dialect.separator != "," else "."
+    remark = f"{example} is read as {parse_number(example, usual):.12g}; --decimal corrects that."
+    is_open = "," in example or (example and dialect.separator == ";")
+    return [usual] * len(columns), [remark] if is_open else []

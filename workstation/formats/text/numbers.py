@@ -14,6 +14,7 @@ _GROUPED_BY = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+_WITH_UNIT = re.compile(r"(.*\d)\s?([mnuµμ]?s|sec|m?g|m?V|m/s\^?[2²])")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -30,6 +31,16 @@ def parse_number(cell: str, decimal_mark: str = ".") -> float:
     elif not _PLAIN.fullmatch(cell) and _GROUPED_BY[decimal_mark].fullmatch(cell):
         cell = cell.replace(decimal_mark, "")
     return float(cell.replace(",", ".")) if _PLAIN.fullmatch(cell) else math.nan
+
+
+def unit_in(cell: str) -> str:
+    """Return the unit of a cell such as "8 ms", or ""."""
+    return found[2] if (found := _WITH_UNIT.fullmatch(cell)) else ""
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Say whether the cell's mark may be a decimal one or may group thousands, as in 1,234."""
+    return abs(parse_number(cell, ".") - parse_number(cell, ",")) > 0
 
 
 def decimal_mark_of(cells: Iterable[str]) -> str | None:
@@ -58,6 +69,7 @@ def _plain_signs(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
     cell = cell.strip().strip("'")
+    cell = cell.removesuffix(unit_in(cell)).rstrip()
     if cell.endswith("-"):
         cell = f"-{cell[:-1]}"
     elif cell.startswith("(") and cell.endswith(")"):

@@ -49,6 +49,8 @@ class RowReader:
         self.row_count = 0
 
     def add(self, text: str) -> None:
+        if self._width == 1 and '""' in text:  # how a writer tells an empty cell from a blank line
+            text = re.sub('(?m)^""$', "nan", text)
         marked = self._layout.dialect.mark_cells(text)
         cells, reach = _count_cells(marked)
         frame = self._parse(marked)
@@ -61,6 +63,7 @@ class RowReader:
                 wordy |= np.isnan(values) & frame[index].notna().to_numpy()
             if index > 0 or not self._layout.dialect.is_log:
                 has_value |= ~np.isnan(values)
+        reach[reach <= self._layout.dialect.is_log] = 0  # a stamp before nothing
         states = np.where(reach == 0, _BLANK, _SAMPLE).astype(np.int8)
         misshapen = (cells < self._layout.min_cells) | (reach > self._width)
         doubtful = np.flatnonzero((misshapen | wordy) & (reach > 0))

@@ -26,7 +26,7 @@ ROLE_TITLES: dict[str, str] = {
     Role.OTHER.value: "Other",
     SKIP: "Leave out",
 }
-_VALUES_SHOWN = 5
+_VALUES_SHOWN = 4
 
 
 class ColumnList(QWidget):
@@ -89,10 +89,14 @@ def column_title(preview: ColumnPreview, index: int) -> str:
 
 def _first_values(preview: ColumnPreview) -> str:
     if not np.isfinite(preview.values).any():
-        return "no numbers"
-    text_of = _clock_text if preview.is_clock else "{:.13g}".format
+        return "   no numbers"
+    text_of = _clock_text if preview.is_clock else _number_text
     values = preview.values[:_VALUES_SHOWN].tolist()
-    return "    ".join(text_of(value) if np.isfinite(value) else "–" for value in values)
+    return "".join(f"   {text_of(value) if np.isfinite(value) else '–'}" for value in values)
+
+
+def _number_text(value: float) -> str:
+    return f"{value:.6g}" if abs(value) < 1000 else f"{value:.3f}".rstrip("0").rstrip(".")
 
 
 def _clock_text(seconds: float) -> str:

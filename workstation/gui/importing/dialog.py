@@ -107,7 +107,7 @@ class ImportDialog(QDialog):
 
     def _fail(self, problem: str) -> None:
         self.summary.clear()
-        self.banner.tell(naming_controls(problem), "danger")
+        self.banner.tell(naming_controls(problem), "warning")
 
     def _show(self, seen: Preview) -> None:
         self._preview = seen
