@@ -9,7 +9,7 @@ from workstation.dsp.breaths import Cycles, find_extrema
 from workstation.dsp.filters import resample, zero_phase
 from workstation.dsp.modes import decompose
 from workstation.dsp.rhythm import baseline_doubt, pulse_hz
-from workstation.dsp.spectra import power_spectrum, relative
+from workstation.dsp.spectra import band_power, power_spectrum, relative
 from workstation.sdk import (
     Band,
     Curve,
@@ -113,7 +113,7 @@ class EmdReconstruction(PulseMethod):
         pulse = Curve("Pulse wave", signal.times_s, signal.samples - signal.samples.mean())
         shown = frequencies_hz <= max(1.0, settings.band[1]) + 0.1
         spectra = np.vstack([power_spectrum(wave, rate_hz, taper_share=0.3)[1], power])[:, shown]
-        labels = ["Sum", *(f"Mode {row + 1}" for row in range(len(modes)))]
+        labels = ["Sum", *(f"IMF {row + 1}" for row in range(len(modes)))]
         steps = (
             Waves("Moving average", curves=(pulse, Curve("Averaged", times_s, smooth))),
             Modes(
@@ -124,6 +124,9 @@ class EmdReconstruction(PulseMethod):
                 modes=modes,
                 chosen=tuple(chosen.tolist()),
                 chosen_label="summed",
+                in_band_areas=np.array(
+                    [band_power(frequencies_hz, row / row.sum(), settings.band) for row in power]
+                ),
             ),
             Spectra(
                 "Modes' spectra",

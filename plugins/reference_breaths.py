@@ -75,8 +75,8 @@ class ReferenceBreaths(RateMethod):
             return window.withheld(f"{Reason.NO_BREATHING}: the channel is flat")
         raw = resample(detrended(signal.samples), signal.rate_hz, _WORKING_RATE_HZ)
         frequencies_hz, power = power_spectrum(raw, _WORKING_RATE_HZ, taper_share=0.3)
-        # The tilt keeps a wandering belt from passing for slow breathing.
-        rhythm_hz = peak_hz(frequencies_hz, power * np.sqrt(frequencies_hz), _SEARCHED_HZ)
+        power *= np.sqrt(frequencies_hz)  # or a wandering belt would pass for slow breathing
+        rhythm_hz = peak_hz(frequencies_hz, power, _SEARCHED_HZ)
         low_hz, high_hz = (ratio * rhythm_hz for ratio in _KEPT_RATIOS)
         wave = zero_phase(raw, _WORKING_RATE_HZ, low_hz, high_hz)
         flanks = find_flanks(wave, _WORKING_RATE_HZ, self.parameters.min_depth)
@@ -110,7 +110,6 @@ class ReferenceBreaths(RateMethod):
         self, window: Window, flanks: Cycles, frequencies_hz: FloatArray, power: FloatArray
     ) -> str:
         settings, rate_hz = self.parameters, flanks.mean_bpm / 60
-        power = power * frequencies_hz
         near = band_power(
             frequencies_hz, power, (_NEAR_RATIOS[0] * rate_hz, _NEAR_RATIOS[1] * rate_hz)
         )

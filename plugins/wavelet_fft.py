@@ -30,6 +30,7 @@ _BAND_BPM = (7.0, 22.0)
 _SEARCHED_HZ = (0.09, 0.42)
 _SLOW_STEP = 25
 _SLOW_RATE_HZ = _RATE_HZ / _SLOW_STEP
+_DRAWN_STEP = 5
 _MEMORY_STEP_S = 15.0
 _HARMONIC_WEIGHT = 0.7
 _MEMORY_BLUR_HZ = 0.016
@@ -156,7 +157,7 @@ class WaveletFft(PulseMethod):
             "d9": {1},
             "a9": {0},
         }
-        breathing = Curve("Breathing wave", times_s, wave)
+        breathing = Curve("Breathing wave", times_s[::_DRAWN_STEP], wave[::_DRAWN_STEP])
         shown = spectra[0].x <= 0.8
         steps = (
             Waves(

@@ -97,29 +97,29 @@ class AccelerometerIca(RateMethod):
             for spectrum, own_bpm in zip(spectra, rates_bpm, strict=True)
         ]
         chosen = int(np.argmax(clarities))
-        rate_bpm = rates_bpm[chosen]
-        if settings.combine == "median":
-            rate_bpm = float(np.median(rates_bpm))
-        reason = self._doubt(axes, components[chosen], rate_bpm)
+        slow = detrended(_slowed(axes))
+        wave = (slow @ components[chosen]) @ slow  # the unfiltered movement in its direction
+        rate_bpm = (
+            float(np.median(rates_bpm)) if settings.combine == "median" else rates_bpm[chosen]
+        )
+        reason = self._doubt(wave, rate_bpm)
+        if reason and _has_jolt(slow):
+            reason = Reason.MOVEMENT
         estimate = window.withheld(reason, rate_bpm) if reason else window.measured(rate_bpm)
         if not window.explain:
             return estimate
         return self._explained(estimate, window, axes, filtered, components, spectra, chosen)
 
-    def _doubt(self, axes: FloatArray, component: FloatArray, rate_bpm: float) -> str:
-        """Judge the rate on the unfiltered axes: a band-pass makes a rhythm out of any noise."""
-        slow = detrended(_slowed(axes))
-        wave = (slow @ component) @ slow  # the movement along the component's own direction
+    def _doubt(self, wave: FloatArray, rate_bpm: float) -> str:
+        """Judge the rate on an unfiltered wave: a band-pass makes a rhythm out of any noise."""
         frequencies_hz, power = power_spectrum(wave, _ICA_RATE_HZ, taper_share=0.5)
         noise = np.median(power[slice(*np.searchsorted(frequencies_hz, _NOISE_BAND_HZ))])
         if np.interp(rate_bpm / 60, frequencies_hz, power) <= _MIN_PEAK_OVER_NOISE * noise:
-            reason = f"{Reason.NO_BREATHING}: no rhythm stands out from the sensor's noise"
-        else:
-            low_hz, high_hz = self.parameters.band
-            reason = rhythms(wave, _ICA_RATE_HZ, tilt=1).doubt(
-                rate_bpm, (60 * low_hz, 60 * high_hz), self.parameters.min_clarity
-            )
-        return Reason.MOVEMENT if reason and _has_jolt(slow) else reason
+            return f"{Reason.NO_BREATHING}: no rhythm stands out from the sensor's noise"
+        low_hz, high_hz = self.parameters.band
+        return rhythms(wave, _ICA_RATE_HZ, tilt=1).doubt(
+            rate_bpm, (60 * low_hz, 60 * high_hz), self.parameters.min_clarity
+        )
 
     def _explained(
         self,

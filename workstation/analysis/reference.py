@@ -11,6 +11,7 @@ from workstation.model import (
     Channel,
     Estimate,
     FloatArray,
+    InputError,
     Progress,
     RateResult,
     RateSettings,
@@ -28,6 +29,7 @@ REFERENCE_METHOD = "reference-breaths"
 # Less of a window than this says too little about its mean rate.
 _MIN_COVERED_SHARE = 0.5
 _SAME_MOMENT_S = 0.05
+_SHORTEST_BREATH_S = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +126,11 @@ def file_reference(file: ReferenceFile, recording: Recording) -> Reference:
     times_s = np.unique(rows.starts_s)
     if file.counts_samples:
         times_s = (times_s - 1) / recording.channels[0].rate_hz
+    if len(times_s) > 1 and np.median(np.diff(times_s)) < _SHORTEST_BREATH_S:
+        raise InputError(
+            f"The times in {file.name} are too close together to be breaths; name a list of breath "
+            "times in seconds, or a table of rates."
+        )
     return BreathReference(file.name, False, times_s)
 
 

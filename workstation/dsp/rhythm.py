@@ -16,6 +16,7 @@ _SEARCHED_HZ = (0.04, 1.1)
 _NEAR_HZ = 0.04
 # A rate that rounds to a band's edge is inside it.
 _EDGE_BPM = 0.5
+_FLANK_BPM = 3.5
 # Another rhythm is named as the cause only if it is this clear, and faster than mere drift.
 _MIN_RIVAL_CLARITY = 0.6
 _DRIFT_BPM = 3.5
@@ -46,18 +47,23 @@ class Rhythms:
     def doubt(self, rate_bpm: float, band_bpm: tuple[float, float], min_clarity: float) -> str:
         """Return why a rate should be withheld, or "" if it stands out inside its band."""
         low, high = band_bpm
+        strongest_bpm = self.strongest_bpm
         if self.clarity(rate_bpm) >= min_clarity:
-            rhythm_bpm, reason = rate_bpm, ""
+            reason, suspects_bpm = "", [rate_bpm]
+            # A peak just outside the band lends its flank to a rate just inside.
+            if min_clarity and abs(strongest_bpm - rate_bpm) < _FLANK_BPM:
+                suspects_bpm.append(strongest_bpm)
         else:
-            rhythm_bpm, reason = self.strongest_bpm, f"{Reason.NO_BREATHING}: no rhythm stands out"
-            if rhythm_bpm < _DRIFT_BPM or self.clarity(rhythm_bpm) < _MIN_RIVAL_CLARITY:
-                return reason
-        if low - _EDGE_BPM <= rhythm_bpm <= high + _EDGE_BPM:
-            return reason
-        return (
-            f"{Reason.OUT_OF_BAND}: the main rhythm is near {rhythm_bpm:.0f}/min, "
-            f"not within {low:.0f}–{high:.0f}"
-        )
+            reason = f"{Reason.NO_BREATHING}: no rhythm stands out"
+            is_rival = self.clarity(strongest_bpm) >= _MIN_RIVAL_CLARITY
+            suspects_bpm = [strongest_bpm] if is_rival and strongest_bpm > _DRIFT_BPM else []
+        for bpm in suspects_bpm:
+            if not low - _EDGE_BPM <= bpm <= high + _EDGE_BPM:
+                return (
+                    f"{Reason.OUT_OF_BAND}: the main rhythm is near {bpm:.0f}/min, "
+                    f"not within {low:.0f}–{high:.0f}"
+                )
+        return reason
 
 
 def rhythms(waves: FloatArray, rate_hz: float, tilt: float, top_hz: float = np.inf) -> Rhythms:

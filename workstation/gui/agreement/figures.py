@@ -43,7 +43,7 @@ def fill_table(widget: QTableWidget, results: Sequence[MethodAgreement]) -> None
     for row, result in enumerate(results):
         cells = [column.text(result.agreement) for column in _COLUMNS]
         for index, text in enumerate([_title(result), *cells, number(result.rcc)]):
-            item = QTableWidgetItem(text)
+            item = QTableWidgetItem(f"  {text}" if index else text)
             item.setTextAlignment(_alignment(index))
             widget.setItem(row, index, item)
     rows_px = min(len(results), _MAX_TABLE_ROWS) * widget.verticalHeader().defaultSectionSize()
