@@ -7,68 +7,73 @@ from workstation.dsp.beats import LOOKAHEAD_S
 from workstation.dsp.pulse_wave import PulseWave
 from workstation.sdk import FloatArray
 
-from .modulations import AMPLITUDE, BASELINE, INTERVAL, NAMES, SHAPE, Modulations
+from .modulations import AMPLITUDE, BASELINE, FOOT, INTERVAL, NAMES, PEAK, SHAPE, Modulations
 
 RATES_BPM = np.arange(3.0, 63.0)
 MAX_FRAME_S = 32.0
 
 _PAIRS = ((INTERVAL, AMPLITUDE), (INTERVAL, BASELINE), (AMPLITUDE, BASELINE), (SHAPE, AMPLITUDE))
-FEATURE_COUNT = 5 * len(NAMES) + 2 * len(_PAIRS) + 12
+# These are also read over the frame's halves and quarters, to follow a rate that changes. Each part
+# has a start, an end and the share of its length that its edges take.
+_FOLLOWED = [INTERVAL, AMPLITUDE, BASELINE, PEAK, FOOT]
+_PARTS = (
+    (0.0, 0.55, 0.2),
+    (0.45, 1.0, 0.2),
+    (-0.03, 0.33, 0.25),
+    (0.19, 0.57, 0.3),
+    (0.45, 0.83, 0.3),
+    (0.68, 1.03, 0.25),
+)
+SPECTRAL_COUNT = 2 * len(NAMES) + len(_PARTS) * len(_FOLLOWED) + 2 * len(_PAIRS) + 4
+FRAME_WIDE_COUNT = len(NAMES) + 3
+FEATURE_COUNT = SPECTRAL_COUNT + FRAME_WIDE_COUNT + 5
+"""The spectral features come first, then those of the whole frame, then the setting."""
 
 # A variation smaller than this share of a beat is lost in the rounding of beat times and heights.
-_FLOOR = 2e-4
+_FLOOR = 4e-4
 
 
-def spectra_of(modulations: Modulations, frame_s: float) -> tuple[FloatArray, FloatArray]:
-    """Return the real and imaginary amplitudes, as (frame, part, modulation, rate).
+def _spectra(modulations: Modulations, frame_s: float) -> tuple[FloatArray, FloatArray]:
+    """Return the real and imaginary amplitudes, as (frame, row, rate).
 
-    The parts are the whole frame and its two halves. The transform is taken at the beats' own
-    times: interpolating between beats would damp fast breathing.
+    The rows are every modulation over the whole frame, then the steps of some over each part. The
+    transform is taken at the beats' own times: interpolating would damp fast breathing.
     """
     position = np.clip(modulations.times_s / (frame_s - LOOKAHEAD_S), 0, 1)
-    tapers = np.stack(
-        [
-            _taper(position, 0, 1, 0.2),
-            _taper(position, 0, 0.55, 0.2),
-            _taper(position, 0.45, 1, 0.2),
-        ],
-        axis=1,
-    )
-    tapers *= modulations.weights_s[:, None]
-    tapers /= tapers.sum(axis=-1, keepdims=True) + 1e-9
-    series = modulations.series.transpose(1, 0, 2)[:, None]
-    tapers = tapers[:, :, None]
-    tapered = tapers * (series - np.sum(tapers * series, axis=-1, keepdims=True))
-    tapered = tapered.reshape(len(tapered), -1, tapered.shape[-1]).astype(np.float32)
+    series = modulations.series.transpose(1, 0, 2).astype(np.float32)
+    steps = np.diff(series, prepend=series[..., :1])[:, _FOLLOWED]
+    rows = []
+    for values, start, end, edge in [(series, 0.0, 1.0, 0.2)] + [(steps, *part) for part in _PARTS]:
+        taper = _taper(position, start, end, edge) * modulations.weights_s
+        taper = (taper / (taper.sum(axis=1, keepdims=True) + 1e-9)).astype(np.float32)[:, None]
+        rows.append(taper * (values - values @ taper.mT))
+    tapered = np.concatenate(rows, axis=1)
     angles = (2 * np.pi / 60 * modulations.times_s).astype(np.float32)[..., None]
     angles = angles * RATES_BPM.astype(np.float32)
-    shape = (len(tapered), 3, len(NAMES), len(RATES_BPM))
-    return (tapered @ np.cos(angles)).reshape(shape), (tapered @ np.sin(angles)).reshape(shape)
+    return tapered @ np.cos(angles), tapered @ np.sin(angles)
 
 
 def evidence_of(
     modulations: Modulations, wave: PulseWave, starts_s: FloatArray, frame_s: float
 ) -> FloatArray:
-    """Return the features as (frame, rate, feature), each of about unit size."""
-    real, imaginary = spectra_of(modulations, frame_s)
+    """Return the features as (feature, frame, rate), each of about unit size."""
+    real, imaginary = _spectra(modulations, frame_s)
     ratio = (RATES_BPM / modulations.pulse_bpm[:, None]).astype(np.float32)
     # Beats sample the breathing, so above half the pulse rate a spectrum only mirrors itself.
     unmirrored = np.clip((0.53 - ratio) / 0.06, 1e-3, 1)
-    unmirrored = (unmirrored / unmirrored.sum(axis=1, keepdims=True))[:, None, :, None]
-    power = real**2 + imaginary**2 + np.float32(_FLOOR**2 / 10)
+    unmirrored = (unmirrored / unmirrored.sum(axis=1, keepdims=True))[..., None]
+    whole, parts = np.split(real**2 + imaginary**2 + _FLOOR**2 / 10, [len(NAMES)], axis=1)
     # The spectrum of the steps from beat to beat, in which drift no longer towers over the rest.
-    tilt = (np.sin(np.pi * np.minimum(ratio, 0.9)) ** 2 + np.float32(0.01))[:, None, None]
-    tilted = power * tilt
-    tilted_mean = tilted @ unmirrored
-    plain = power[:, 0] / (power[:, 0] @ unmirrored[:, 0])
-    tilted /= tilted_mean
-    scale = np.sqrt(tilted[:, 0] / power[:, 0])
+    tilted = whole * (np.sin(np.pi * np.minimum(ratio, 0.9)) ** 2 + 0.01)[:, None]
+    sizes = tilted @ unmirrored
+    tilted /= sizes
+    scale = np.sqrt(tilted / whole)
     first, second = np.transpose(_PAIRS)
-    x, y = real[:, 0] * scale, imaginary[:, 0] * scale
-    damping = 1 / np.sqrt(1 + np.sqrt(tilted[:, 0, first] * tilted[:, 0, second]))
+    x, y = real[:, : len(NAMES)] * scale, imaginary[:, : len(NAMES)] * scale
+    damping = 1 / np.sqrt(1 + np.sqrt(tilted[:, first] * tilted[:, second]))
     per_frame = np.column_stack(
         [
-            np.log(tilted_mean[:, 0, :, 0]) / 4 + 3,
+            np.log(sizes[..., 0]) / 4 + 3,
             np.log(modulations.pulse_bpm / 85) * 2,
             np.log(1.003 - modulations.likeness) / 2 + 2,
             3 * modulations.doubt,
@@ -82,17 +87,16 @@ def evidence_of(
         np.exp(-(((ratio - 0.5) * 40) ** 2)),
     ]
     blocks = [
-        np.sqrt(plain) - 0.7,
-        np.log(tilted[:, 0] + 0.1) * 0.8 + 0.3,
-        np.sqrt(tilted[:, 1]) - 0.8,
-        np.sqrt(tilted[:, 2]) - 0.8,
+        np.sqrt(whole / (whole @ unmirrored)) - 0.7,
+        np.log(tilted + 0.1) * 0.8 + 0.3,
+        np.sqrt(parts / (parts @ unmirrored)) - 0.8,
         (x[:, first] * x[:, second] + y[:, first] * y[:, second]) * damping,
         (x[:, first] * y[:, second] - y[:, first] * x[:, second]) * damping,
         _wave_evidence(wave, modulations, starts_s, frame_s),
-        np.stack(per_rate, axis=1),
         np.broadcast_to(per_frame[..., None], (*per_frame.shape, len(RATES_BPM))),
+        np.stack(per_rate, axis=1),
     ]
-    return np.concatenate(blocks, axis=1, dtype=np.float32).transpose(0, 2, 1)
+    return np.concatenate(blocks, axis=1, dtype=np.float32).transpose(1, 0, 2)
 
 
 def _wave_evidence(

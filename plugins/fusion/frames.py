@@ -1,5 +1,6 @@
 """Cuts a stretch of pulse wave into frames, and gathers each frame's evidence and quality."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +12,12 @@ from workstation.sdk import FloatArray, Signal
 from .evidence import FEATURE_COUNT, RATES_BPM, evidence_of
 from .modulations import modulations_of
 
+_FRAMES_AT_ONCE = 96
+
 
 @dataclass(frozen=True, eq=False)
 class Frames:
-    """`evidence` is (frame, rate, feature)."""
+    """`evidence` is (feature, frame, rate)."""
 
     evidence: FloatArray
     qualities: list[PulseQuality]
@@ -23,10 +26,11 @@ class Frames:
 def read_frames(signal: Signal, ends_s: FloatArray, frame_s: float) -> Frames:
     """Return the frames that end at `ends_s`. The beats are found once for them all."""
     starts_s = ends_s - frame_s
-    evidence = np.empty((len(ends_s), len(RATES_BPM), FEATURE_COUNT), dtype=np.float32)
+    evidence = np.empty((FEATURE_COUNT, len(ends_s), len(RATES_BPM)), dtype=np.float32)
     qualities: dict[int, PulseQuality] = {}
     for chosen, wave, beats in beats_by_span(signal, starts_s, ends_s):
-        span = starts_s[chosen], ends_s[chosen]
-        evidence[chosen] = evidence_of(modulations_of(beats, *span), wave, span[0], frame_s)
-        qualities.update(zip(chosen.tolist(), assess_spans(signal, beats, *span), strict=True))
+        for part in np.array_split(chosen, math.ceil(len(chosen) / _FRAMES_AT_ONCE)):
+            span = starts_s[part], ends_s[part]
+            evidence[:, part] = evidence_of(modulations_of(beats, *span), wave, span[0], frame_s)
+            qualities.update(zip(part.tolist(), assess_spans(signal, beats, *span), strict=True))
     return Frames(evidence, [qualities[index] for index in range(len(ends_s))])

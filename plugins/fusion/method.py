@@ -18,14 +18,14 @@ from .frames import read_frames
 from .network import LAG_COUNT, LAG_S, Network, trained_network
 from .verdicts import Verdicts, verdicts_of
 
-_MIN_PRESENCE = 0.9
+_MIN_PRESENCE = 0.8
 _MIN_TRUSTED_SHARE = 0.6
 
 
 @dataclass(frozen=True)
 class FusionParameters:
     max_uncertainty_bpm: float = parameter(
-        1.5,
+        2.4,
         "A rate is withheld when its expected error is larger than this.",
         label="Largest expected error",
         unit="/min",
@@ -41,6 +41,7 @@ class Fusion(RateMethod):
     summary = "Weighs all the ways in which breathing shows in a pulse wave; 4 to 60/min."
     roles = (PULSE_ROLES,)
     min_rate_hz = 15.0
+    max_window_s = 300.0
     history_s = LAG_COUNT * LAG_S + MEMORY_S
     Parameters = FusionParameters
 
@@ -133,4 +134,7 @@ def _combined(
     if shown:
         return estimate
     given = [reasons[index] for index in own[::-1] if reasons[index]]
-    return replace(estimate, rate_bpm=None, reason=max(given, key=given.count))
+    reason = max(given, key=given.count)
+    if reason == Reason.NO_PULSE:
+        return window.withheld(reason)
+    return replace(estimate, rate_bpm=None, reason=reason)

@@ -2,13 +2,12 @@
 
 The first layer reads one frame's evidence. The second adds what earlier frames said about the same
 rate. The later ones add what is said about neighbouring rates, multiples and the best rival.
+Arrays are (unit, frame, rate), in which order every step is a plain matrix product.
 """
 
 import functools
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from workstation.sdk import FloatArray
 
 from .evidence import RATES_BPM
 
+WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 LAG_S = 8.0
 LAG_GROUPS = ((0,), (1, 2), (3, 4, 5, 6))
 """Columns of `earlier` that are averaged together. Column k is the frame (k + 1) × LAG_S back."""
@@ -25,11 +25,11 @@ REMEMBERED = 16
 """How many of the first layer's units are passed on to later frames."""
 SHARED = 6
 """How many of a layer's units are passed on to other rates."""
-WHOLE, FIRST_HALF, SECOND_HALF = range(3)
+QUARTERS = 4
 
 
 def _relations() -> FloatArray:
-    """Return the weights by which each rate hears the others, as (rate × relation, other rate)."""
+    """Return the weights by which each rate hears the others, as (relation, other, own)."""
     own, other = RATES_BPM[:, None], RATES_BPM[None, :]
 
     def around(centre_bpm: FloatArray, width_bpm: FloatArray | float) -> FloatArray:
@@ -44,11 +44,13 @@ def _relations() -> FloatArray:
         around(own * 2, 0.8),
         around(own / 2, 0.5),
         around(own / 3, 0.5),
+        around(own * 3, 1.0),
+        around(own * 1.5, 0.6),
         (other > own + 2) / 12,
         (other < own - 2) / 12,
     ]
-    weights = np.stack(relations, axis=1).reshape(-1, len(RATES_BPM))
-    return np.where(weights > 1e-6, weights, 0).astype(np.float32)
+    weights = np.stack([relation.T for relation in relations])
+    return np.where(weights > 1e-6, weights, 0).astype(np.float32, order="C")
 
 
 RELATIONS = _relations()
@@ -63,15 +65,15 @@ class Layer:
     bias: FloatArray
 
     def apply(self, inputs: FloatArray) -> FloatArray:
-        frames, rates, width = inputs.shape
-        outputs = (inputs.reshape(-1, width) @ self.local).reshape(frames, rates, -1)
-        outputs += (inputs[..., : len(self.pooled)].max(axis=1) @ self.pooled + self.bias)[:, None]
+        outputs = (self.local @ inputs.reshape(len(inputs), -1)).reshape(-1, *inputs.shape[1:])
+        maxima = inputs[: self.pooled.shape[1]].max(axis=-1)
+        outputs += (self.pooled @ maxima + self.bias[:, None])[..., None]
         return outputs
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The last layer gives a score for the whole frame, each half, and whether breathing shows."""
+    """The last layer scores the whole frame, each quarter, and whether any breathing shows."""
 
     layers: tuple[Layer, ...]
 
@@ -82,14 +84,14 @@ class Network:
 
         `earlier` has a row of frames for each target, with -1 where the recording has none.
         """
-        inputs = [np.ascontiguousarray(evidence)]
-        hidden = _rectified(self.layers[0].apply(inputs[0]))
-        inputs.append(np.concatenate([hidden[targets], *_recalled(hidden, earlier)], axis=-1))
+        hidden = _rectified(self.layers[0].apply(evidence))
+        own = hidden.take(targets, axis=1)
+        inputs = [evidence, np.concatenate([own, *_recalled(hidden[:REMEMBERED], earlier)])]
         for layer in self.layers[1:-1]:
             hidden = _rectified(layer.apply(inputs[-1]))
             if layer is not self.layers[-2]:
-                heard = RELATIONS @ np.ascontiguousarray(hidden[..., :SHARED])
-                hidden = np.concatenate([hidden, heard.reshape(*hidden.shape[:2], -1)], axis=-1)
+                heard = hidden[:SHARED].reshape(-1, len(RATES_BPM)) @ RELATIONS
+                hidden = np.concatenate([hidden, heard.reshape(-1, *hidden.shape[1:])])
             inputs.append(hidden)
         return inputs, self.layers[-1].apply(inputs[-1])
 
@@ -98,16 +100,15 @@ class Network:
         np.savez_compressed(path, *arrays)
 
     @classmethod
-    def load(cls, source: Path | BinaryIO) -> "Network":
-        with np.load(source, allow_pickle=False) as file:
+    def load(cls, path: Path) -> "Network":
+        with np.load(path, allow_pickle=False) as file:
             arrays = [file[f"arr_{index}"] for index in range(len(file.files))]
         return cls(tuple(Layer(*arrays[first : first + 3]) for first in range(0, len(arrays), 3)))
 
 
 @functools.cache
 def trained_network() -> Network:
-    with resources.files(__package__).joinpath("weights.npz").open("rb") as file:
-        return Network.load(file)
+    return Network.load(WEIGHTS_FILE)
 
 
 def recall_weights(earlier: IntArray) -> FloatArray:
@@ -119,10 +120,11 @@ def recall_weights(earlier: IntArray) -> FloatArray:
 
 
 def _recalled(hidden: FloatArray, earlier: IntArray) -> list[FloatArray]:
-    kept = np.ascontiguousarray(hidden[..., :REMEMBERED])
-    weights = recall_weights(earlier)[..., None, None]
+    weights = recall_weights(earlier)[..., None]
     return [
-        functools.reduce(np.add, (kept[earlier[:, lag]] * weights[:, lag] for lag in group))
+        functools.reduce(
+            np.add, (hidden.take(earlier[:, lag], axis=1) * weights[:, lag] for lag in group)
+        )
         for group in LAG_GROUPS
     ]
 

@@ -7,7 +7,8 @@ import numpy as np
 from workstation.sdk import FloatArray
 
 from .evidence import RATES_BPM
-from .network import WHOLE
+
+_CHANGE_BPM = (1.0, 4.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +22,18 @@ class Verdicts:
 
 
 def verdicts_of(scores: FloatArray) -> Verdicts:
-    scores = scores.astype(float)
-    odds = np.exp(scores[..., WHOLE] - scores[..., WHOLE].max(axis=1, keepdims=True))
-    probabilities = odds / odds.sum(axis=1, keepdims=True)
-    rates_bpm = _medians_bpm(probabilities)
-    errors_bpm = np.sum(probabilities * np.abs(RATES_BPM - rates_bpm[:, None]), axis=1)
-    presence = 0.5 + 0.5 * np.tanh(scores[..., -1].mean(axis=1) / 2)
-    return Verdicts(probabilities, rates_bpm, errors_bpm, presence)
+    """`scores` is the network's output: the whole frame, its quarters, and presence."""
+    logits = scores[:-1].astype(float)
+    odds = np.exp(logits - logits.max(axis=-1, keepdims=True))
+    probabilities = odds / odds.sum(axis=-1, keepdims=True)
+    medians_bpm = _medians_bpm(probabilities.reshape(-1, len(RATES_BPM))).reshape(len(logits), -1)
+    whole_bpm, quarters_bpm = medians_bpm[0], medians_bpm[1:]
+    # When the rate changes within a frame, the whole shows its clearest rate, not its mean.
+    changing = np.interp(np.ptp(quarters_bpm, axis=0), _CHANGE_BPM, (0, 1))
+    rates_bpm = whole_bpm + changing * (quarters_bpm.mean(axis=0) - whole_bpm)
+    errors_bpm = np.sum(probabilities[0] * np.abs(RATES_BPM - rates_bpm[:, None]), axis=1)
+    presence = 0.5 + 0.5 * np.tanh(scores[-1].mean(axis=1, dtype=float) / 2)
+    return Verdicts(probabilities[0], rates_bpm, errors_bpm, presence)
 
 
 def _medians_bpm(probabilities: FloatArray) -> FloatArray:

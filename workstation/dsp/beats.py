@@ -97,7 +97,7 @@ def _is_upright(wave: PulseWave, starts_s: FloatArray, ends_s: FloatArray) -> np
     )
     ramp = np.linspace(-1, 1, size)
     levels = levels - np.outer(levels @ ramp / (ramp @ ramp), ramp)
-    votes = _skewness(slopes) + 0.3 * _skewness(levels)
+    votes = _skewness(slopes) + 0.3 * _skewness(levels) * slopes.any(axis=1)
     begins_s = (wave.first_index + skipped + size * np.arange(count)) / wave.rate_hz
     pieces = Rows.between(
         np.searchsorted(begins_s, starts_s),
@@ -107,7 +107,7 @@ def _is_upright(wave: PulseWave, starts_s: FloatArray, ends_s: FloatArray) -> np
 
 
 def _beats_of(wave: PulseWave) -> Beats:
-    """Return the beats of an upright wave. The first upstroke ends no cycle and is left out."""
+    """Return the beats of an upright wave. An upstroke that ends no cycle is left out."""
     upstrokes, periods_s = _upstrokes(wave)
     positions = _middle_of_rise(wave, upstrokes)
     distinct = np.diff(positions, prepend=-np.inf) > _MIN_INTERVAL_S * wave.rate_hz
@@ -117,21 +117,25 @@ def _beats_of(wave: PulseWave) -> Beats:
     reach = np.minimum(0.45 * periods_s, 0.4) * wave.rate_hz
     feet = -_highest(-wave.level, upstrokes, reach, -1, wave.rate_hz)
     peaks = _highest(wave.level, upstrokes, reach, 1, wave.rate_hz)
-    lengths = np.minimum(np.diff(positions), _MAX_INTERVAL_S * wave.rate_hz)
+    last = 1 + np.flatnonzero(np.diff(positions) <= _MAX_INTERVAL_S * wave.rate_hz)
+    lengths = positions[last] - positions[last - 1]
     phases = (np.arange(_SHAPE_POINTS) + 0.5) / _SHAPE_POINTS
-    points = positions[1:, None] - lengths[:, None] * (1 - phases)
+    points = positions[last, None] - lengths[:, None] * (1 - phases)
     cycles = _interpolated(wave.level, points)
-    heights = np.maximum(cycles - feet[:-1, None] - np.diff(feet)[:, None] * phases, 0)
+    floors = feet[last - 1, None] * (1 - phases) + feet[last, None] * phases
+    heights = np.maximum(cycles - floors, 0)
     return Beats(
-        times_s=(wave.first_index + positions[1:]) / wave.rate_hz,
+        times_s=(wave.first_index + positions[last]) / wave.rate_hz,
         intervals_s=lengths / wave.rate_hz,
-        feet=feet[1:],
-        peaks=peaks[1:],
-        slopes=_summit(wave.slope, upstrokes)[1:],
+        feet=feet[last],
+        peaks=peaks[last],
+        slopes=_summit(wave.slope, upstrokes[last]),
         levels=cycles.mean(axis=1),
         areas=heights.mean(axis=1),
         centroids=_ratio(heights @ phases, heights.sum(axis=1)),
-        likeness=_likeness(_interpolated(wave.slope, points)),
+        likeness=np.where(
+            np.diff(last, prepend=-1) == 1, _likeness(_interpolated(wave.slope, points)), 1.0
+        ),
     )
 
 
@@ -149,9 +153,7 @@ def _upstrokes(wave: PulseWave) -> tuple[IntArray, FloatArray]:
     """Return the index of each beat's steepest rise, and the pulse's period there."""
     slope = wave.slope
     inner = slope[1:-1]
-    # Rounding errors ripple on a flat stretch; they are no rise.
-    rising = inner > 1e-9 * np.abs(wave.level[1:-1])
-    found = 1 + np.flatnonzero((inner > slope[:-2]) & (inner >= slope[2:]) & rising)
+    found = 1 + np.flatnonzero((inner > slope[:-2]) & (inner >= slope[2:]) & (inner > 0))
     if len(found) == 0:
         return found, np.empty(0)
     periods_s = local_periods_s(wave, found)
@@ -208,7 +210,7 @@ def _likeness(cycles: FloatArray) -> FloatArray:
     # The ends are left out: every cycle begins and ends on an upstroke, even in noise.
     inner = cycles[:, 1:-1] - cycles[:, 1:-1].mean(axis=1, keepdims=True)
     unit = _ratio(inner, np.linalg.norm(inner, axis=1, keepdims=True))
-    return np.append(1.0, np.sum(unit[1:] * unit[:-1], axis=1))
+    return np.sum(unit * np.roll(unit, 1, axis=0), axis=1)
 
 
 def _skewness(rows: FloatArray) -> FloatArray:

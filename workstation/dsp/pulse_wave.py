@@ -63,7 +63,10 @@ def smooth_pulse(signal: Signal) -> PulseWave:
     else:
         level = scipy_signal.resample_poly(samples, up, down, window=taps, padtype="edge")
     first_index = (signal.first_index + skipped) * up // down
-    return PulseWave(level, _convolved(level, _differentiator(rate_hz)), first_index, rate_hz)
+    slope = _convolved(level, _differentiator(rate_hz))
+    # Rounding errors ripple on a flat stretch; they are no slope.
+    slope[np.abs(slope) < 1e-11 * np.abs(level)] = 0
+    return PulseWave(level, slope, first_index, rate_hz)
 
 
 def local_periods_s(wave: PulseWave, indices: IntArray) -> FloatArray:

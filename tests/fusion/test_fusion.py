@@ -1,0 +1,186 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from workstation import api
+from workstation.analysis.rates import RateRun
+from workstation.analysis.settings import rate_settings
+from workstation.model import Channel, Gap, Reason, Recording, Role, Spectra
+from workstation.simulation import Scenario, Simulator, simulate
+
+STILL = Scenario(amplitude_modulation=0, baseline_modulation=0, interval_modulation=0)
+CARRIERS = {
+    "amplitude": ("Amplitude", "Peak", "Upstroke", "Area"),
+    "baseline": ("Baseline", "Peak", "Foot"),
+    "interval": ("Interval", "Shape"),
+}
+EVENTFUL = Scenario(breathing_variation=0.1, noise=0.05, movements=((100, 110),), seed=4)
+
+
+def recording_of(samples, rate_hz, gaps=()):
+    return Recording("test", (Channel("ppg", Role.PPG, rate_hz, samples, gaps=gaps),))
+
+
+def samples_of(scenario, duration_s, rate_hz=125.0):
+    return simulate(scenario, duration_s, rate_hz).channels[0].samples
+
+
+def estimates_of(samples, rate_hz=125.0, **options):
+    return api.analyze(recording_of(samples, rate_hz), "fusion", **options).estimates
+
+
+def joined(first, second, each_s=120):
+    simulator = Simulator(first, 125.0)
+    before = simulator.take(125 * each_s, [Role.PPG])
+    simulator.scenario = second
+    return np.concatenate([before, simulator.take(125 * each_s, [Role.PPG])])[:, 0]
+
+
+def assert_same(found, wanted, tolerance=1e-4):
+    assert [each.reason for each in found] == [each.reason for each in wanted]
+    for field in ("best_guess_bpm", "uncertainty_bpm", "pulse_bpm"):
+        expected = pytest.approx([getattr(each, field) for each in wanted], abs=tolerance)
+        assert [getattr(each, field) for each in found] == expected
+
+
+@pytest.mark.parametrize("rate_hz", [25.0, 54.75, 300.0])
+@pytest.mark.parametrize("breathing_bpm", [4, 5, 8, 12, 20, 30, 42, 55, 60])
+def test_every_rate_is_found(breathing_bpm, rate_hz):
+    pulse_bpm = max(70, 2.6 * breathing_bpm)
+    scenario = Scenario(breathing_bpm, pulse_bpm, seed=breathing_bpm)
+    estimates = estimates_of(samples_of(scenario, 80, rate_hz), rate_hz)
+    assert [each.rate_bpm for each in estimates] == pytest.approx([breathing_bpm] * 7, abs=1)
+    assert estimates[-1].pulse_bpm == pytest.approx(pulse_bpm, rel=0.02)
+
+
+@pytest.mark.parametrize("breathing_bpm", [8, 18, 27])
+@pytest.mark.parametrize("modulation", CARRIERS)
+def test_one_modulation_is_enough_and_is_named(modulation, breathing_bpm):
+    depth = {f"{modulation}_modulation": 0.06 if modulation == "interval" else 0.15}
+    recording = simulate(replace(STILL, breathing_bpm=breathing_bpm, **depth), 80)
+    estimate = api.explain(recording, 48, "fusion")
+    assert estimate.rate_bpm == pytest.approx(breathing_bpm, abs=0.5)
+    carriers = [step for step in estimate.steps if isinstance(step, Spectra)][-1].curves
+    assert carriers[0].label.split()[0] in CARRIERS[modulation]
+
+
+@pytest.mark.parametrize("breathing_bpm", [42, 48])
+def test_breathing_faster_than_half_the_pulse_is_not_shown_as_its_mirror_image(breathing_bpm):
+    for estimate in estimates_of(samples_of(Scenario(breathing_bpm, 72), 96)):
+        assert estimate.reason or estimate.rate_bpm == pytest.approx(breathing_bpm, abs=1)
+
+
+@pytest.mark.parametrize("window_s", [16, 21.5, 32, 45, 120])
+def test_a_step_is_followed_within_a_window_and_ten_seconds(window_s):
+    samples = joined(Scenario(12), Scenario(24), each_s=150)
+    for estimate in estimates_of(samples, window_s=window_s, hop_s=5):
+        if estimate.end_s <= 150:
+            assert estimate.rate_bpm == pytest.approx(12, abs=1)
+        elif estimate.end_s >= 150 + window_s + 10:
+            assert estimate.rate_bpm == pytest.approx(24, abs=1)
+
+
+def test_an_old_rate_is_not_repeated_when_breathing_stops():
+    estimates = estimates_of(joined(Scenario(), STILL))
+    assert all(each.rate_bpm for each in estimates if each.end_s <= 120)
+    assert {each.reason for each in estimates if each.start_s >= 116} == {Reason.NO_BREATHING}
+
+
+def test_nothing_crosses_a_gap():
+    after = samples_of(Scenario(24, noise=0.1), 80)
+    runs = [
+        api.analyze(
+            recording_of(
+                np.append(samples_of(Scenario(rate_bpm), 80), after), 125.0, (Gap(79, 80),)
+            )
+        ).estimates[10:]
+        for rate_bpm in (12, 24)
+    ]
+    assert_same(*runs, tolerance=0)
+    assert_same(runs[0], estimates_of(after), tolerance=0.1)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "window_s", "hop_s"), [(125.0, 32, 8), (25.0, 16, 7), (66.4, 50, 9.3)]
+)
+def test_live_later_and_single_windows_agree(rate_hz, window_s, hop_s):
+    """Each live window is given no sample after its end, so this also shows that none is used."""
+    samples = samples_of(EVENTFUL, 260, rate_hz).copy()
+    samples[round(120 * rate_hz) : round(150 * rate_hz)] = 0.25
+    samples[round(190 * rate_hz) :] *= -1
+    recording = recording_of(samples, rate_hz)
+    settings = rate_settings(recording, window_s=window_s, hop_s=hop_s)
+    later = list(RateRun(settings).advance(recording))
+    run, live = RateRun(settings), []
+    for estimate in later:
+        so_far = recording_of(samples[: round(estimate.end_s * rate_hz)], rate_hz)
+        live += run.advance(so_far, estimate.end_s, explain=True)
+    assert_same(live, later)
+    assert len({each.reason for each in later}) >= 3
+
+
+def test_scale_offset_and_polarity_change_nothing():
+    samples = samples_of(EVENTFUL, 150)
+    for changed in (1e5 - 2000 * samples, 1e-9 * samples):
+        assert_same(estimates_of(changed), estimates_of(samples))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda chance: chance.normal(size=6000),
+        lambda chance: chance.normal(size=6000).cumsum(),
+        lambda chance: np.append(0, np.ones(5999)),
+        lambda chance: np.sin(2 * np.pi * chance.uniform(0.1, 3) * np.arange(6000) / 50),
+        lambda chance: samples_of(replace(STILL, seed=chance.integers(999)), 120, 50),
+        lambda chance: samples_of(
+            replace(STILL, interval_variation=0.04, drift=0.5, seed=chance.integers(999)), 120, 50
+        ),
+    ],
+    ids=["noise", "random walk", "flat", "sine", "steady pulse", "varied pulse"],
+)
+def test_no_rate_is_shown_without_breathing(make):
+    chance = np.random.default_rng(1)
+    estimates = [each for _ in range(15) for each in estimates_of(make(chance), 50.0)]
+    assert np.mean([each.rate_bpm is not None for each in estimates]) <= 0.02
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"clippings": ((0, 40),)}, Reason.CLIPPING),
+        ({"movements": ((10, 20),)}, Reason.MOVEMENT),
+        ({"interval_variation": 0.17}, Reason.IRREGULAR_PULSE),
+    ],
+)
+def test_a_spoiled_wave_keeps_its_guess_and_gives_its_reason(changes, reason):
+    (estimate,) = estimates_of(samples_of(Scenario(**changes), 32))
+    assert (estimate.rate_bpm, estimate.reason) == (None, reason)
+    assert 3 <= estimate.best_guess_bpm <= 62
+
+
+def test_the_largest_expected_error_can_be_tightened():
+    samples = samples_of(Scenario(), 32)
+    (usual,), (strict,) = (
+        estimates_of(samples, parameters=given) for given in ({}, {"max_uncertainty_bpm": 0.1})
+    )
+    assert usual.uncertainty_bpm < 1
+    assert (strict.rate_bpm, strict.best_guess_bpm) == (None, usual.rate_bpm)
+
+
+def test_a_window_explains_itself():
+    recording = simulate(Scenario(), 100, roles=(Role.IR, Role.RESPIRATION))
+    estimate = api.explain(recording, 60, "fusion")
+    assert np.diff(estimate.beats_s).mean() == pytest.approx(60 / 72, rel=0.02)
+    assert 60 <= estimate.beats_s[0] < estimate.beats_s[-1] <= 92
+    wave, truth = estimate.breathing_wave, recording.channel("respiration").samples
+    assert np.corrcoef(wave.y, truth[np.round(wave.x * 125).astype(int)])[0, 1] > 0.7
+    probability = next(step for step in estimate.steps if isinstance(step, Spectra)).curves[0]
+    assert 60 * probability.x[np.argmax(probability.y)] == pytest.approx(15)
+
+
+def test_the_pinned_stretch_of_a_real_sensor_is_withheld(real_data):
+    infrared = np.loadtxt(real_data / "contact" / "saturated.csv", delimiter=",", usecols=1)
+    pinned = [each for each in estimates_of(infrared, 25.0) if each.end_s > 50]
+    assert {each.reason for each in pinned} == {Reason.CLIPPING}
