@@ -1,4 +1,8 @@
-"""What one frame says about each candidate rate: the network's input."""
+"""What one frame says about each candidate rate: the network's input.
+
+The factors and offsets only bring each feature to about unit size. A change here or to the beats
+calls for new weights: see docs/fusion.md.
+"""
 
 import numpy as np
 from scipy import fft
@@ -56,7 +60,7 @@ def _spectra(modulations: Modulations, frame_s: float) -> tuple[FloatArray, Floa
 def evidence_of(
     modulations: Modulations, wave: PulseWave, starts_s: FloatArray, frame_s: float
 ) -> FloatArray:
-    """Return the features as (feature, frame, rate), each of about unit size."""
+    """Return the features as (feature, frame, rate)."""
     real, imaginary = _spectra(modulations, frame_s)
     ratio = (RATES_BPM / modulations.pulse_bpm[:, None]).astype(np.float32)
     # Beats sample the breathing, so above half the pulse rate a spectrum only mirrors itself.
@@ -68,35 +72,51 @@ def evidence_of(
     sizes = tilted @ unmirrored
     tilted /= sizes
     scale = np.sqrt(tilted / whole)
+    blocks = [
+        np.sqrt(whole / (whole @ unmirrored)) - 0.7,
+        np.log(tilted + 0.1) * 0.8 + 0.3,
+        np.sqrt(parts / (parts @ unmirrored)) - 0.8,
+        *_phase_evidence(real[:, : len(NAMES)] * scale, imaginary[:, : len(NAMES)] * scale, tilted),
+        _wave_evidence(wave, modulations, starts_s, frame_s),
+        _frame_evidence(modulations, sizes[..., 0], frame_s),
+        _setting(ratio),
+    ]
+    return np.concatenate(blocks, axis=1, dtype=np.float32).transpose(1, 0, 2)
+
+
+def _phase_evidence(x: FloatArray, y: FloatArray, power: FloatArray) -> list[FloatArray]:
+    """Return how pairs of modulations are timed against each other: their cross-spectra."""
     first, second = np.transpose(_PAIRS)
-    x, y = real[:, : len(NAMES)] * scale, imaginary[:, : len(NAMES)] * scale
-    damping = 1 / np.sqrt(1 + np.sqrt(tilted[:, first] * tilted[:, second]))
-    per_frame = np.column_stack(
+    damping = 1 / np.sqrt(1 + np.sqrt(power[:, first] * power[:, second]))
+    return [
+        (x[:, first] * x[:, second] + y[:, first] * y[:, second]) * damping,
+        (x[:, first] * y[:, second] - y[:, first] * x[:, second]) * damping,
+    ]
+
+
+def _frame_evidence(modulations: Modulations, sizes: FloatArray, frame_s: float) -> FloatArray:
+    """Return what holds for all rates: the modulations' sizes, the pulse and the frame's length."""
+    columns = np.column_stack(
         [
-            np.log(sizes[..., 0]) / 4 + 3,
+            np.log(sizes) / 4 + 3,
             np.log(modulations.pulse_bpm / 85) * 2,
             np.log(1.003 - modulations.likeness) / 2 + 2,
             3 * modulations.doubt,
-            np.full(len(starts_s), 2 * (1 - frame_s / MAX_FRAME_S)),
+            np.full(len(sizes), 2 * (1 - frame_s / MAX_FRAME_S)),
         ]
     )
-    per_rate = [
+    return np.broadcast_to(columns[..., None], (*columns.shape, len(RATES_BPM)))
+
+
+def _setting(ratio: FloatArray) -> FloatArray:
+    """Return each rate, its `ratio` to the pulse rate, and whether that is over or at one half."""
+    rows = [
         np.broadcast_to(np.log(RATES_BPM / 18), ratio.shape),
         4 * np.minimum(ratio, 1) - 1.5,
         np.clip((ratio - 0.5) * 20, -1, 1),
         np.exp(-(((ratio - 0.5) * 40) ** 2)),
     ]
-    blocks = [
-        np.sqrt(whole / (whole @ unmirrored)) - 0.7,
-        np.log(tilted + 0.1) * 0.8 + 0.3,
-        np.sqrt(parts / (parts @ unmirrored)) - 0.8,
-        (x[:, first] * x[:, second] + y[:, first] * y[:, second]) * damping,
-        (x[:, first] * y[:, second] - y[:, first] * x[:, second]) * damping,
-        _wave_evidence(wave, modulations, starts_s, frame_s),
-        np.broadcast_to(per_frame[..., None], (*per_frame.shape, len(RATES_BPM))),
-        np.stack(per_rate, axis=1),
-    ]
-    return np.concatenate(blocks, axis=1, dtype=np.float32).transpose(1, 0, 2)
+    return np.stack(rows, axis=1)
 
 
 def _wave_evidence(

@@ -88,6 +88,7 @@ def test_a_good_pulse_passes(signal, pulse_bpm):
         (simulated(clippings=((0, 32),)), Reason.CLIPPING),
         (signal_of(np.where(TIMES_S > 28, 5.0, simulated().samples)), Reason.CLIPPING),
         (simulated(movements=((10, 20),)), Reason.MOVEMENT),
+        (simulated(movements=((0, 32),)), Reason.MOVEMENT),
         (simulated(interval_variation=0.17), Reason.IRREGULAR_PULSE),
         (simulated(duration_s=4), Reason.TOO_SHORT),
         (signal_of(np.empty(0)), Reason.TOO_SHORT),

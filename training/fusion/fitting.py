@@ -29,12 +29,12 @@ _RELATING_LAYERS = 2
 _RUN_FRAMES = 12
 _LEARNING_RATE = 6e-3
 _WEIGHT_DECAY = 0.15
-_DROPPED = 0.15
-_OFFSET_NOISE = 0.4
+_DROPPED_SHARE = 0.15
+_SHIFT_SIZE = 0.4
 
 
 @dataclass(frozen=True)
-class Source:
+class _Source:
     """Every batch takes `per_batch` pieces of these runs."""
 
     runs: Sequence[Run]
@@ -50,13 +50,13 @@ class Source:
 def trained(examples: Examples, patients: Sequence[str], steps: int, chance: Chance) -> Network:
     """Return a network fitted to the made-up examples and to those of `patients`."""
     sources = [
-        Source([run for patient in patients for run in examples.real[patient]], 6),
-        Source([run for patient in patients for run in examples.shuffled[patient]], 1),
-        Source(examples.breathing, 4),
-        Source(examples.breathless, 2),
+        _Source([run for patient in patients for run in examples.real[patient]], 6),
+        _Source([run for patient in patients for run in examples.shuffled[patient]], 1),
+        _Source(examples.breathing, 4),
+        _Source(examples.breathless, 2),
     ]
     network = new_network(chance)
-    fit(network, sources, steps, chance)
+    _fit(network, sources, steps, chance)
     return network
 
 
@@ -80,7 +80,7 @@ def new_network(chance: Chance) -> Network:
     )
 
 
-def fit(network: Network, sources: Sequence[Source], steps: int, chance: Chance) -> None:
+def _fit(network: Network, sources: Sequence[_Source], steps: int, chance: Chance) -> None:
     """Improve `network` in place."""
     weights = list(_arrays(network))
     means, squares = ([np.zeros_like(array) for array in weights] for _ in range(2))
@@ -104,16 +104,15 @@ def _arrays(network: Network) -> Iterator[FloatArray]:
 def _blurred(evidence: FloatArray, chance: Chance) -> FloatArray:
     """Drop some features and shift those of the whole frame, lest they identify the person."""
     blurred = evidence.astype(np.float32)
-    blurred[:SPECTRAL_COUNT] *= (chance.random((SPECTRAL_COUNT, 1, 1)) >= _DROPPED) / np.float32(
-        1 - _DROPPED
-    )
-    shifts = chance.normal(0, _OFFSET_NOISE, (FRAME_WIDE_COUNT, 1, 1))
+    kept = chance.random((SPECTRAL_COUNT, 1, 1)) >= _DROPPED_SHARE
+    blurred[:SPECTRAL_COUNT] *= kept / np.float32(1 - _DROPPED_SHARE)
+    shifts = chance.normal(0, _SHIFT_SIZE, (FRAME_WIDE_COUNT, 1, 1))
     blurred[SPECTRAL_COUNT : SPECTRAL_COUNT + FRAME_WIDE_COUNT] += shifts
     return blurred
 
 
 def _batch(
-    sources: Sequence[Source], chance: Chance
+    sources: Sequence[_Source], chance: Chance
 ) -> tuple[FloatArray, IntArray, FloatArray, FloatArray]:
     evidence, rates_bpm, breathing, earlier = [], [], [], []
     count = 0

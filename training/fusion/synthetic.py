@@ -41,7 +41,7 @@ def made_up_person(chance: Chance, duration_s: float, breathes: bool) -> Person:
     breathing = np.full(len(times_s), float(breathes))
     if breathes and chance.random() < 0.1:
         stop_s = chance.uniform(0.2, 0.6) * duration_s
-        breathing = np.clip(np.abs(times_s - stop_s - 35) - 34, 0, 1)
+        breathing[:] = np.clip(np.abs(times_s - stop_s - 35) - 34, 0, 1)
     depths = _depths(chance, needs_baseline=outruns)
     # Slow breaths, and a ventilator's above all, are far from sinusoidal.
     rich = chance.random() < np.interp(rates_bpm.max(), (12, 35), (0.6, 0.15))
@@ -53,11 +53,10 @@ def made_up_person(chance: Chance, duration_s: float, breathes: bool) -> Person:
     # A wave with nothing random in it shows rounding errors as tones, which are no breathing.
     sterile = chance.random() < 0.12
     pace = pulse_bpm / 60 * (1 + interval)
-    if sterile:
-        lengths = heights = np.ones(round(1.5 * pulse_bpm / 60 * duration_s))
-    else:
+    count = round(1.5 * pulse_bpm / 60 * duration_s)
+    if not sterile:
         pace *= 1 + _sometimes(chance, 0.5, 0.005, 0.05) * _wander(chance, times_s, 0.03)
-        lengths, heights = _chance_beats(chance, round(1.5 * pulse_bpm / 60 * duration_s))
+    lengths, heights = np.ones((2, count)) if sterile else _chance_beats(chance, count)
     cycles = np.cumsum(pace) / rate_hz
     samples = baseline + _pulses(chance, cycles, lengths, heights, amplitude, width)
     if not sterile or chance.random() < 0.3:

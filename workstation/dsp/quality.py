@@ -22,6 +22,7 @@ _MAX_ODD_SHARES = (0.45, 0.29)
 _ODD_HEIGHT_RATIO = 2.3
 _MAX_JOLTED_SHARE = 0.15
 _JOLT_HEIGHT_RATIO = 3.5
+_MAX_HEIGHT_CHANGE = 0.3
 _MAX_IRREGULARITY = 0.1
 _LONGEST_PATTERN_BEATS = 8
 _MAX_PINNED_SHARE = 0.15
@@ -64,7 +65,8 @@ def assess_spans(
         | (heights * _ODD_HEIGHT_RATIO < usual_height)
     )
     jolted = heights > _JOLT_HEIGHT_RATIO * rows.quantile(heights, 0.3)[:, None]
-    irregularity = _irregularity_s(rows, intervals_s) / np.maximum(usual_s[:, 0], 0.1)
+    irregularity = _unpatterned_change(rows, intervals_s) / np.maximum(usual_s[:, 0], 0.1)
+    # Noise has no rhythm either, so more likeness is asked of beats that are very uneven.
     pulseless = (
         (rows.counts < np.maximum(_MIN_PULSE_BPM / 60 * seen_s - 2, 3))
         | (rows.median(likeness) < _MIN_LIKENESS + np.clip(irregularity - 0.2, 0, 0.1))
@@ -74,6 +76,9 @@ def assess_spans(
     odd_limit = np.interp(irregularity, (0.03, 0.05), _MAX_ODD_SHARES)
     moved = (rows.mean(odd) > odd_limit) | (rows.mean(jolted) > _MAX_JOLTED_SHARE)
     irregular = irregularity > _MAX_IRREGULARITY
+    # Shaking can keep time like a pulse, but not its height as well.
+    shaken = _unpatterned_change(rows, heights) > _MAX_HEIGHT_CHANGE * usual_height[:, 0]
+    moved |= shaken & ~irregular
     clipped = [_is_clipped(signal.between(*span)) for span in zip(starts_s, ends_s, strict=True)]
     reasons = np.select(
         [clipped, pulseless, moved, irregular],
@@ -93,17 +98,17 @@ def assess_spans(
     ]
 
 
-def _irregularity_s(rows: Rows, intervals_s: FloatArray) -> FloatArray:
-    """Return by how much an interval usually differs from the one a fixed number of beats before.
+def _unpatterned_change(rows: Rows, values: FloatArray) -> FloatArray:
+    """Return by how much a value usually differs from the one a fixed number of beats before.
 
-    Sinus arrhythmia repeats with each breath, so some such number fits it. None fits fibrillation.
+    What breathing does repeats with each breath, so some such number fits. None fits fibrillation.
     """
-    least_s = np.full(len(intervals_s), np.inf)
-    for lag in range(1, min(_LONGEST_PATTERN_BEATS + 1, intervals_s.shape[1])):
+    least = np.full(len(values), np.inf)
+    for lag in range(1, min(_LONGEST_PATTERN_BEATS + 1, values.shape[1])):
         pairs = Rows(rows.indices[:, lag:], rows.valid[:, lag:])
-        change_s = pairs.median(np.abs(intervals_s[:, lag:] - intervals_s[:, :-lag]))
-        least_s = np.where(pairs.counts >= 2 * lag, np.minimum(least_s, change_s), least_s)
-    return least_s
+        change = pairs.median(np.abs(values[:, lag:] - values[:, :-lag]))
+        least = np.where(pairs.counts >= 2 * lag, np.minimum(least, change), least)
+    return least
 
 
 def _is_clipped(signal: Signal) -> bool:
