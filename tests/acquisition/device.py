@@ -54,6 +54,12 @@ class Device:
 
         wait_until(send_some)
 
+    def is_at(self, baud):
+        """Say whether the near end has been set to this speed."""
+        import termios
+
+        return termios.tcgetattr(self._slave)[4] == getattr(termios, f"B{baud}")
+
     def heard(self):
         with suppress(BlockingIOError):
             self._heard += os.read(self._master, 4096)

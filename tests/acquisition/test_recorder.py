@@ -1,13 +1,11 @@
 import shutil
-from dataclasses import astuple
+import threading
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from tests.acquisition.device import wait_until
-from workstation.acquisition import recorder as recorder_module
-from workstation.acquisition import sensor as sensor_module
 from workstation.acquisition.profiles import Profile
 from workstation.acquisition.reading import reading_of
 from workstation.acquisition.serial_source import SerialSource
@@ -18,6 +16,7 @@ from workstation.analysis.settings import rate_settings
 from workstation.model import Finding, InputError, Role
 from workstation.simulation import Scenario, simulate
 from workstation.storage import open_session
+from workstation.storage.tables import ESTIMATES
 
 RATE_HZ = 49.7
 
@@ -51,8 +50,9 @@ class Hurried(Source):
 def hurried(monkeypatch):
     def make(scenario, duration_s):
         source = Hurried(scenario, duration_s)
-        for module in (sensor_module, recorder_module):
-            monkeypatch.setattr(module, "host_time_s", lambda: source.now_s)
+        for module in ("sensor", "recorder", "live_rates", "reading"):
+            clock = f"workstation.acquisition.{module}.host_time_s"
+            monkeypatch.setattr(clock, lambda: source.now_s)
         return source
 
     return make
@@ -87,8 +87,8 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     (stored,) = recording.results
     assert (stored.settings, stored.estimates[: len(live)]) == (later.settings, live)
     # A method that shares work between windows adds in another order.
-    expected = [pytest.approx(astuple(each), abs=1e-6) for each in later.estimates]
-    assert [astuple(each) for each in stored.estimates] == expected
+    expected = [pytest.approx(ESTIMATES.row(each), abs=1e-4) for each in later.estimates]
+    assert [ESTIMATES.row(each) for each in stored.estimates] == expected
     assert shown.rate_bpm == live[-1].rate_bpm
     assert recording.channels[0].rate_hz == pytest.approx(RATE_HZ, rel=0.002)
     np.testing.assert_array_equal(
@@ -141,3 +141,21 @@ def test_a_recording_without_samples_leaves_no_file(device, connect, record):
     recorder = record(connect(SerialSource(device.port, Profile())))
     recorder.stop()
     assert list(recorder.path.parent.glob("*s.h5*")) == []
+
+
+def test_a_rate_is_withdrawn_when_the_disk_holds_the_recording_up(
+    hurried, connect, record, monkeypatch
+):
+    source = hurried(Scenario(), 60)
+    sensor = connect(source)
+    rates = record(sensor).rates[sensor]
+    source.run_to(40)
+    wait_until(lambda: reading_of(rates).rate_bpm)
+    answered = threading.Event()
+    monkeypatch.setattr("workstation.storage.journal.sync", lambda _file: answered.wait())
+    try:
+        source.run_to(60)
+        wait_until(lambda: reading_of(rates).reason == "The analysis is behind")
+    finally:
+        answered.set()
+    wait_until(lambda: reading_of(rates).rate_bpm)

@@ -1,4 +1,5 @@
 import errno
+import random
 import threading
 import time
 from dataclasses import replace
@@ -95,7 +96,7 @@ def test_an_anonymous_sensor_reconnects_only_when_the_user_agrees(device, connec
     time.sleep(1.2)
     assert sensor.status.state is LinkState.LOST
     sensor.reconnect()
-    wait_until(lambda: sensor.status.state is not LinkState.LOST)
+    wait_until(lambda: sensor.status.state is LinkState.STALLED)
     device.send(lines(range(120, 140)))
     values_of(sensor, 40)
     recorder.stop()
@@ -180,6 +181,16 @@ def test_detect_finds_the_format(device, protocol, rate_hz, words):
     assert found.summary.startswith(words)
 
 
+def test_detect_finds_the_baud_of_a_sketch_that_waits_for_a_key(device):
+    def encode(number):
+        if not device.is_at(9600):
+            return random.Random(number).randbytes(6)
+        return b" R[%d] IR[7] G[0]\r\n" % number if device.heard().count(b"\n") > 1 else b""
+
+    device.stream(encode, 33)
+    assert detect(device.port).summary.startswith("Text lines at 9600 baud: red, IR, green")
+
+
 def test_the_simulated_sensor_is_served_on_loopback_and_can_be_changed(connect):
     source, outlet, stopping = SimulatedSource(rate_hz=500), LoopbackOutlet(), threading.Event()
     server = threading.Thread(target=serve, args=(source, outlet, stopping))
@@ -234,6 +245,7 @@ WAVE, RAMP, FLAT = np.sin(np.arange(40.0)), 20 * np.arange(40.0), np.zeros(40)
             "accel_x:accel_x accel_y:accel_y accel_z:accel_z",
             None,
         ),
+        (("IR",), [WAVE], ("ir", "skip", "skip"), "IR:ir", None),
         (("red", "ir"), [WAVE] * 2, ("ir", "red"), "ir:ir red:red", None),
         (("", "", ""), [WAVE] * 3, ("skip", "time", "ppg"), "ppg:ppg", 1),
     ],

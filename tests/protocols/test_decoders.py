@@ -107,7 +107,7 @@ def test_damaged_lines_are_dropped_and_counted():
     bad = [b"red=1, i\r\n", b"red=1, ir=2red=1, ir=2\r\n", b"red=\xff1, ir=2\r\n", b"7\n"]
     bad += [b"red=1, ir=2\x003\n", b"9" * 5000 + b"\n"]
     decoder = TextDecoder()
-    assert decoder.feed(good * 5 + good.join(bad) + good) == [(1, 2)] * 11
+    assert decoder.feed(good * 5 + good.join(bad) + b"Beat!\n" + good) == [(1, 2)] * 11
     assert decoder.damaged == len(bad)
 
 

@@ -14,6 +14,7 @@ from workstation.model import (
     Recording,
     Role,
 )
+from workstation.simulation import simulate
 from workstation.storage import is_session, open_session, update_session, write_session
 from workstation.storage.journal import Journal, Placement
 from workstation.storage.journal_file import journal_path
@@ -81,13 +82,16 @@ def test_a_journal_cut_anywhere_gives_every_whole_block(journal, tail):
         assert not path.exists()
 
 
-def test_damage_in_the_middle_costs_only_its_block(journal):
+@pytest.mark.parametrize("block", [0, 4, 9])
+def test_damage_costs_only_its_block(journal, block):
+    journal.add_samples(0, 100, ROWS[:0], 10.0, Placement(((99, 9.9),)), Placement())
+    journal.commit()
     path = abandon(journal)
     spoiled = bytearray(path.read_bytes())
-    spoiled[journal.sizes[4] - 3] ^= 0x10
+    spoiled[journal.sizes[block] - 3] ^= 0x10
     path.write_bytes(spoiled)
     expected = ROWS.copy()
-    expected[40:50] = np.nan
+    expected[10 * block : 10 * block + 10] = np.nan
     np.testing.assert_array_equal(rows_of(open_session(journal.path)), expected)
 
 
@@ -129,7 +133,7 @@ def test_a_leftover_journal_never_replaces_a_finished_or_another_session(journal
     assert not path.exists()
 
     journal.path.unlink()
-    write_session(journal.path, Recording("other", ()))
+    write_session(journal.path, replace(simulate(None, 1), name="other"))
     path.write_bytes(leftover)
     assert open_session(journal.path).name == "other"
     assert path.exists()
@@ -148,3 +152,10 @@ def test_without_room_to_recover_it_is_read_from_the_journal(journal):
     assert sorted(path.parent.iterdir()) == [journal.path, path]
     np.testing.assert_array_equal(rows_of(open_session(journal.path)), ROWS)
     assert not path.exists()
+
+
+def test_a_recording_cut_off_before_its_first_sample_says_so_and_is_not_offered_again(tmp_path):
+    abandon(Journal(tmp_path / "s.h5", Recording("s", ())))
+    with pytest.raises(InputError, match="holds no samples"):
+        open_session(tmp_path / "s.h5")
+    assert [entry.interrupted for entry in list_sessions(tmp_path)] == [False]

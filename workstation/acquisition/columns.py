@@ -48,12 +48,14 @@ def needs_a_look(names: Sequence[str], profile: Profile) -> bool:
 
 def plan_columns(names: Sequence[str], rows: FloatArray, profile: Profile) -> Columns:
     """Take the roles from the profile, else from the columns' names, else from the first rows."""
-    if len(profile.columns) > len(names):
+    # Numbers such as "BPM=72" never become columns, so there may be nothing left to skip.
+    if set(profile.columns[len(names) :]) - {"skip"}:
         raise InputError(
             f"The sensor sends {len(names)} values a sample, but {len(profile.columns)} columns "
             f"were named ({','.join(profile.columns)}); correct --columns or the profile."
         )
-    roles = [given or _role_of(name) for given, name in zip_longest(profile.columns, names)]
+    given = profile.columns[: len(names)]
+    roles = [role or _role_of(name) for role, name in zip_longest(given, names)]
     counter, remark = None, ""
     if not profile.columns and not set(roles) & (set(Role) - {Role.OTHER}):
         unknown = [index for index, role in enumerate(roles) if not role]

@@ -19,6 +19,7 @@ from workstation.model import (
     Signal,
 )
 
+from .arrivals import host_time_s
 from .sensor import Sensor
 from .track import Track
 
@@ -55,6 +56,9 @@ class LiveRates:
         self.pulse_bpm: float | None = None
         self.pulse_fault: str = Reason.TOO_SHORT
         self.problem = ""
+        self.caught_up_s = host_time_s()
+        """The host time at which the analysis last had new samples and got to their end."""
+        self._done_until_s: float | None = None
         self._on_estimate = on_estimate
         self._run: RateRun | None = None
         self._stopping = threading.Event()
@@ -87,7 +91,9 @@ class LiveRates:
         if track is None or track.final_s < _START_AFTER_S:
             return
         until_s = None if to_the_end else track.final_s  # before the channels, which only grow
-        recording = Recording(self.sensor.name, track.channels())
+        if until_s == self._done_until_s and not to_the_end:
+            return
+        began_s, recording = host_time_s(), Recording(self.sensor.name, track.channels())
         if self._run is None:
             from workstation.analysis.rates import RateRun
             from workstation.analysis.settings import rate_settings
@@ -101,6 +107,7 @@ class LiveRates:
             self.latest, self.problem = estimate, ""
             if self._on_estimate:
                 self._on_estimate(self._run.settings, plain)
+        self._done_until_s, self.caught_up_s = until_s, began_s
 
     def _judge_pulse(self) -> None:
         track = self.sensor.track

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from workstation.model import PULSE_ROLES, Channel, Reason, advice_for
 
+from .arrivals import host_time_s
 from .live_rates import LiveRates, main_channel
 from .sensor import LinkState
 
@@ -45,14 +46,14 @@ def reading_of(rates: LiveRates) -> Reading:
     channel = main_channel(channels)
     fault = rates.pulse_fault if channel.role in PULSE_ROLES else None
     rate_bpm, uncertainty_bpm, countdown_s = None, None, _countdown_s(rates, channel)
-    latest = rates.latest
+    latest, is_behind = rates.latest, host_time_s() - rates.caught_up_s > _LONGEST_DELAY_S
     if rates.problem:
         reason, advice, countdown_s = "No analysis", rates.problem, None
     elif fault == Reason.NO_PULSE:
         reason, advice, countdown_s = _sentence(fault), advice_for(fault), None
     elif countdown_s is not None or latest is None:
         reason, advice = "Measuring again after a gap" if channel.gaps else "Measuring", ""
-    elif channel.duration_s - latest.end_s > _window_and_hop_s(rates)[1] + _LONGEST_DELAY_S:
+    elif is_behind:
         reason, advice = "The analysis is behind", "Close other programs."
     else:
         rate_bpm, uncertainty_bpm = latest.rate_bpm, latest.uncertainty_bpm
@@ -72,16 +73,12 @@ def reading_of(rates: LiveRates) -> Reading:
 def _countdown_s(rates: LiveRates, channel: Channel) -> int | None:
     """Return the wait for the first window since the start or the last gap; None once it is in."""
     whole_from_s = max((gap.end_s for gap in channel.gaps), default=0.0)
-    window_s, hop_s = _window_and_hop_s(rates)
+    settings = rates.settings
+    window_s, hop_s = (settings.window_s, settings.hop_s) if settings else _LIKELY_WINDOW_AND_HOP_S
     start_s = math.ceil(channel.grid_index(whole_from_s) / channel.rate_hz / hop_s) * hop_s
     if rates.latest and rates.latest.start_s >= start_s:
         return None
     return max(math.ceil(start_s + window_s + _USUAL_DELAY_S - channel.duration_s), 1)
-
-
-def _window_and_hop_s(rates: LiveRates) -> tuple[float, float]:
-    settings = rates.settings
-    return (settings.window_s, settings.hop_s) if settings else _LIKELY_WINDOW_AND_HOP_S
 
 
 def _sentence(reason: str) -> str:

@@ -69,10 +69,10 @@ class Sensor:
         self._decoder = PROTOCOLS[source.profile.protocol]()
         self._columns: Columns | None = None
         self._held: list[tuple[list[Row], float]] = []
-        self._origin_s = 0.0
+        self._origin_s = self._opened_s = 0.0
         self._heard_s = self._sampled_s = self._placed_s = self._written_s = -math.inf
         self._after_gap = self._failure = ""
-        self._is_lost = False
+        self._is_lost = self._nudged = False
         self._agreed = threading.Event()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"read {name}", daemon=True)
@@ -138,16 +138,24 @@ class Sensor:
             return LinkState.FAILED, self._failure
         if self._is_lost and self.source.is_recognisable:
             return LinkState.SEARCHING, "Plug the same sensor in again, and it will carry on."
+        if self._is_lost and self._agreed.is_set():
+            return LinkState.SEARCHING, "Plug the sensor into the same port, and it will carry on."
         if self._is_lost:
             return LinkState.LOST, f"The samples stopped: {self.source.lost_reason}."
         if now_s - self._sampled_s < _STALL_S:
             return LinkState.STREAMING, ""
-        advice = "Check the cable and the sensor's power."
+        return LinkState.STALLED if self.track else LinkState.WAITING, self._advice_on_silence(
+            now_s
+        )
+
+    def _advice_on_silence(self, now_s: float) -> str:
         if self._decoder.condition:
-            advice = self._decoder.condition.rstrip(".") + "."
-        elif now_s - self._heard_s < 2 * _STALL_S:
-            advice = "What the sensor sends is not a wave in this format; check baud and profile."
-        return LinkState.STALLED if self.track else LinkState.WAITING, advice
+            return self._decoder.condition.rstrip(".") + "."
+        if now_s - self._opened_s < _NUDGE_AFTER_S + 1:
+            return ""
+        if self._heard_s > max(self._sampled_s + _STALL_S / 2, now_s - 2 * _STALL_S):
+            return "What the sensor sends is not a wave in this format; check baud and profile."
+        return "Check the cable and the sensor's power."
 
     def _open(self) -> None:
         self.source.open()

@@ -24,7 +24,9 @@ class StampScale:
     @property
     def gap_steps(self) -> float:
         """How many steps between two samples make a gap. A clock may show a slow loop."""
-        return max(2.5, 0.03 * self.rate_hz) if self.rate_hz else 1.6
+        if self.step == 1 and self.tick_s is None:
+            return 1.5
+        return max(2.5, 0.03 * (self.rate_hz or 0))
 
     def steps(self, stamps: FloatArray) -> FloatArray:
         """Return the distance from each sample to the next, 1 being usual and all above 0."""

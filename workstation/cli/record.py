@@ -134,7 +134,7 @@ class _Watch:
         status, rates = sensor.status, self._recorder.rates[sensor]
         prefix = clock_text(self._recorder.elapsed_s)
         prefix += f"  {sensor.name}:" if len(self._sensors) > 1 else " "
-        if status.state is not LinkState.WAITING or time.monotonic() - self._began_s > _PATIENCE_S:
+        if status.state is not LinkState.WAITING or status.advice:
             news = f"{status.state}. {status.advice or status.condition}".rstrip()
             self._once((sensor, "state"), news, f"{prefix} {news}")
         for warning in status.warnings:
@@ -163,7 +163,7 @@ def _conclude(recorder: Recorder, sensors: list[Sensor], channel: str | None) ->
         status = sensors[0].status
         if status.state is LinkState.FAILED:
             raise InputError(status.advice)
-        advice = status.advice[0].lower() + status.advice[1:]
+        advice = status.advice[:1].lower() + status.advice[1:] or "give it a few seconds."
         raise InputError(f"No samples came from {sensors[0].source.title}; {advice}")
     recording = open_session(recorder.path)
     for remark in recording.remarks:

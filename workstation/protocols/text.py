@@ -13,6 +13,7 @@ _MAX_HELD_LINES = 40
 
 _LINE_END = re.compile(rb"[\r\n]")
 _KEY_PROMPT = re.compile(r"(press|send|hit|type) (any|a) (key|char)", re.IGNORECASE)
+_CHATTER = re.compile(r"[A-Z][a-z]{2}[A-Za-z ,.!?]*")  # such as "Beat!", which is no damage
 _FAULT = re.compile(r"not found|failed|error", re.IGNORECASE)
 # What sketches work out and print beside the wave. It comes and goes, so it is no part of a sample.
 _DERIVED = re.compile(r".*(bpm|heart.?rate|spo2|valid).*|hr|hz|ibi|beat", re.IGNORECASE)
@@ -71,7 +72,10 @@ class TextDecoder(Decoder):
             is_list = bool(re.search(r"[,;\t:]", text))
             if is_list or len(names) == 1 or len(names) not in self._headers:
                 self._headers[len(names)] = names
-        self._drop(raw)
+        if _CHATTER.fullmatch(text):
+            self.dropped_bytes += len(raw)
+        else:
+            self._drop(raw)
 
     def _drop(self, raw: bytes) -> None:
         self.dropped_bytes += len(raw)

@@ -67,6 +67,8 @@ def write_channels(file: Any, channels: Sequence[Channel], progress: Progress) -
         if channel.timing is not None:
             group["timing/sample_indices"] = np.asarray(channel.timing.sample_indices, np.int64)
             group["timing/times_s"] = np.asarray(channel.timing.times_s, float)
+            # Never write what would be refused: the journal is deleted on the strength of it.
+            _read_timing(group["timing"], len(channel.samples))
         GAPS.write(group, "gaps", channel.gaps)
         dataset = _create_samples(group, channel)
         for first in range(0, len(dataset), _BLOCK_SAMPLES):

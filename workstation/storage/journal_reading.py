@@ -37,6 +37,7 @@ class _Stream:
 
     described: list[dict[str, Any]]
     rate_hz: float = 0.0
+    length: int = 0
     firsts: array = field(default_factory=lambda: array("q"))
     counts: array = field(default_factory=lambda: array("q"))
     places: array = field(default_factory=lambda: array("q"))
@@ -44,15 +45,12 @@ class _Stream:
     gaps: list[Gap] = field(default_factory=list)
     provisional: Any = ((), ())
 
-    @property
-    def length(self) -> int:
-        return self.firsts[-1] + self.counts[-1] if self.firsts else 0
-
     def add(self, fields: dict[str, Any], place: int, size_bytes: int) -> None:
         if count := size_bytes // (8 * len(self.described)):
             self.firsts.append(fields["first"])
             self.counts.append(count)
             self.places.append(place)
+        self.length = fields["first"] + count
         anchors, gaps = fields["final"]
         for anchor in anchors:
             self.anchors.extend(anchor)

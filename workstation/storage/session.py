@@ -39,8 +39,13 @@ def is_session(path: Path) -> bool:
 
 def open_session(path: Path) -> Recording:
     """Return the session with its samples left on disk, after recovering it if it was cut off."""
-    if (unfinished := _recover(path)) is not None:
-        return unfinished
+    recording = _recover(path) or _read(path)
+    if not recording.channels:
+        raise InputError(f"{path.name} holds no samples; none had come from the sensor yet.")
+    return recording
+
+
+def _read(path: Path) -> Recording:
     with hdf5.reading(path) as file:
         layout.check_header(file, path)
         if not layout.is_finished(file):
@@ -77,7 +82,7 @@ def edit_session(path: Path, change: Callable[[Recording], Recording]) -> None:
             raise InputError(
                 f"{path.name} is not finished; stop the recording, or make room on its disk, first."
             )
-        changed = change(open_session(path))
+        changed = change(_read(path))
         if not os.access(path, os.W_OK):
             raise InputError(f"{path.name} is read-only; export a copy, and work on that.")
         with hdf5.writing(path.resolve(), replace=True) as (file, _):

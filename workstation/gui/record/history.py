@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtWidgets import QSizePolicy
 
 from workstation.model import Curve, Estimate, Gap, Marker
 
@@ -18,6 +19,7 @@ class _LivePlot(Plot):
         super().__init__(title, "" if compact else "Time (min:s)", y_label, clock_axis=True)
         self.view_box.setMouseEnabled(x=False, y=False)
         self.view_box.disableAutoRange()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
 
 class BreathingWave(_LivePlot):

@@ -6,6 +6,7 @@ from workstation.acquisition.live_rates import main_channel
 from workstation.acquisition.reading import reading_of
 from workstation.acquisition.sensor import LinkState, Sensor, SensorStatus
 
+from ..fit.monitor import FitMonitor
 from ..sensors import ConnectedSensors
 from ..widgets import (
     Banner,
@@ -27,10 +28,7 @@ _READOUTS_PX = 320
 
 
 class SensorPanel(QFrame):
-    """Large for a lone sensor, or `compact` as one row of several.
-
-    `extras` is a row in the panel's heading for further small displays of the same sensor.
-    """
+    """Large for a lone sensor, or `compact` as one row of several."""
 
     def __init__(self, sensors: ConnectedSensors, sensor: Sensor, *, compact: bool) -> None:
         super().__init__()
@@ -40,7 +38,7 @@ class SensorPanel(QFrame):
         self.sweep = Sweep()
         self.breathing, self.trend = BreathingWave(compact=compact), Trend(compact=compact)
         self.banner = Banner(closable=False)
-        self.extras = row()
+        self.fit = FitMonitor(sensor)
         self.link = label("", "muted")
         self.link.setAccessibleName("Link health")
         self._name, self._title = label("", "heading"), ElidedLabel(sensor.source.title, "muted")
@@ -50,9 +48,7 @@ class SensorPanel(QFrame):
         self._lay_out(compact)
 
     def _lay_out(self, compact: bool) -> None:
-        heading = row(
-            self._name, (self._title, 1), self.extras, self.link, self._remove, spacing=12
-        )
+        heading = row(self._name, (self._title, 1), self.fit, self.link, self._remove, spacing=12)
         readouts = panel(self.readouts.layout())
         readouts.setFixedWidth(_READOUTS_PX)
         if compact:
@@ -101,7 +97,7 @@ class SensorPanel(QFrame):
         text, tone = " ".join(status.warnings), "warning"
         if is_left_out:
             text = "This sensor was connected after the recording began, and is not part of it."
-        elif not is_streaming and status.state is not LinkState.WAITING:
+        elif status.advice or status.state is LinkState.STALLED:
             text, tone = f"{status.state}. {status.advice}", "danger"
         if text != self.banner.text:
             lost = status.state is LinkState.LOST

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -32,9 +32,6 @@ class Sweep(QWidget):
         self.setAccessibleName("Live wave")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(160, 70)
-
-    def sizeHint(self) -> QSize:
-        return QSize(320, 160)
 
     def set_live(self, is_live: bool) -> None:
         """Grey the trace while it stands still, so that it is not taken for a live one."""

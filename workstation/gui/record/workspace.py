@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QScrollArea, QStackedWidget, QTabWidget
 
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.sensor import LinkState
-from workstation.model import clock_text
+from workstation.model import Recording, clock_text
 from workstation.storage import open_session
 from workstation.storage.listing import SessionEntry
 
@@ -19,7 +19,7 @@ from .control_bar import ControlBar
 from .panel import SensorPanel
 from .session_list import SessionList
 
-_FRAME_MS = 25
+_FRAME_MS = 20
 _REFRESH_MS = 250
 
 
@@ -167,17 +167,11 @@ class RecordWorkspace(Workspace):
         unfinished = [entry for entry in entries if entry.interrupted]
         if not unfinished:
             return
-        paths = [entry.path for entry in unfinished]
-
-        def recovered(_: object) -> None:
-            self.context.tell.emit("", "info")
-            self.sessions.reload()
-            self._offer_to_open(f"Recovered {', '.join(path.name for path in paths)}.", paths[0])
 
         def recover() -> None:
-            self.context.jobs.write(
-                "Recovering", lambda _: list(map(open_session, paths)), recovered
-            )
+            self.context.tell.emit("", "info")
+            for entry in reversed(unfinished):
+                self._recover(entry.path)
 
         times = ", ".join(f"{entry.started_at:%Y-%m-%d %H:%M}" for entry in unfinished[:3])
         text = f"A recording was cut off before it was finished ({times})."
@@ -185,6 +179,16 @@ class RecordWorkspace(Workspace):
         self.banner.tell(text, "warning", [offer])
         if not self.isVisible():
             self.context.tell.emit(f"{text} Go to Record to recover it.", "warning")
+
+    def _recover(self, path: Path) -> None:
+        def recovered(recording: Recording) -> None:
+            self.sessions.reload()
+            self._offer_to_open(
+                f"Recovered {clock_text(recording.duration_s)} in {path.name}.", path
+            )
+
+        self.banner.clear()
+        self.context.jobs.write("Recovering", lambda _: open_session(path), recovered)
 
 
 class _AddSensorDialog(QDialog):
