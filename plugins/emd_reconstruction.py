@@ -26,6 +26,8 @@ from workstation.sdk import (
     parameter,
 )
 
+from .withholding import least_clarity, most_unevenness
+
 _SHORT_AVERAGE_S = 0.08
 # The rates at which EMD runs, with the pulse averaged away and with it still there.
 _BASELINE_RATE_HZ = 4.0
@@ -67,18 +69,8 @@ class Parameters:
         "Average the breaths of usual length, or all of them, as the paper does.",
         choices=("usual", "all"),
     )
-    max_unevenness: float = parameter(
-        0.45,
-        "Withhold the rate if the breaths' lengths vary by more than this share (SD / mean).",
-        label="Most unevenness",
-        limits=(0.0, 2.0),
-    )
-    min_clarity: float = parameter(
-        0.25,
-        "Withhold the rate if less than this share of the baseline's power is near it.",
-        label="Least clarity",
-        limits=(0.0, 1.0),
-    )
+    max_unevenness: float = most_unevenness(0.45)
+    min_clarity: float = least_clarity(0.25, of="the baseline's power")
 
 
 class EmdReconstruction(PulseMethod):

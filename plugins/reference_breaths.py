@@ -23,6 +23,8 @@ from workstation.sdk import (
     parameter,
 )
 
+from .withholding import least_clarity, most_unevenness
+
 _WORKING_RATE_HZ = 20.0
 _SEARCHED_HZ = (0.04, 2.2)
 # The wave keeps this range round its main rhythm: room for uneven breaths, none for the heart.
@@ -46,18 +48,8 @@ class Parameters:
         label="Least depth",
         limits=(0.0, 1.0),
     )
-    max_unevenness: float = parameter(
-        0.5,
-        "Withhold the rate if the breaths' lengths vary by more than this share (SD / mean).",
-        label="Most unevenness",
-        limits=(0.0, 2.0),
-    )
-    min_clarity: float = parameter(
-        0.5,
-        "Withhold the rate if less than this share of the wave is near it.",
-        label="Least clarity",
-        limits=(0.0, 1.0),
-    )
+    max_unevenness: float = most_unevenness(0.5)
+    min_clarity: float = least_clarity(0.5, of="the wave")
 
 
 class ReferenceBreaths(RateMethod):

@@ -20,6 +20,8 @@ from workstation.sdk import (
     parameter,
 )
 
+from .withholding import least_clarity
+
 _SERIES = ("Amplitude", "Intensity", "Interval")
 _SERIES_RATE_HZ = 4.0
 _MIN_BEATS = 6
@@ -46,12 +48,7 @@ class Parameters:
         "Multiply power by frequency to this exponent, against slow drift. The paper has 0.",
         limits=(0.0, 2.0),
     )
-    min_clarity: float = parameter(
-        0.22,
-        "Withhold the rate if less than this share of the power is near it. The paper has 0.",
-        label="Least clarity",
-        limits=(0.0, 1.0),
-    )
+    min_clarity: float = least_clarity(0.22, of="the power")
 
 
 class SmartFusion(PulseMethod):

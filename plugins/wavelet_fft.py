@@ -22,6 +22,8 @@ from workstation.sdk import (
     parameter,
 )
 
+from .withholding import least_clarity
+
 _RATE_HZ = 125.0
 _LEVELS = 9
 _BAND_HZ = (0.122, 0.366)
@@ -65,12 +67,7 @@ class Parameters:
     taper: str = parameter(
         "none", "The FFT's window; the paper has none.", choices=("none", "hann")
     )
-    min_clarity: float = parameter(
-        0.33,
-        "Withhold the rate if less than this share of the baseline's power is near it.",
-        label="Least clarity",
-        limits=(0.0, 1.0),
-    )
+    min_clarity: float = least_clarity(0.33, of="the baseline's power")
 
 
 class WaveletFft(PulseMethod):

@@ -22,6 +22,7 @@ from workstation.sdk import (
     parameter,
 )
 
+from ..withholding import least_clarity
 from .unmixing import fast_ica, reconstruction_ica
 
 _BIN_RATE_HZ = 100.0
@@ -54,12 +55,7 @@ class Parameters:
         "Take the component with the clearest peak, or the median of all, as the paper does.",
         choices=("clearest", "median"),
     )
-    min_clarity: float = parameter(
-        0.55,
-        "Withhold the rate if less than this share of the movement is near it.",
-        label="Least clarity",
-        limits=(0.0, 1.0),
-    )
+    min_clarity: float = least_clarity(0.55, of="the movement")
     seed: int = parameter(0, "Seeds the ICA's starting point.", limits=(0, 1_000_000))
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from workstation.sdk import parameter
 
+from ..withholding import least_clarity, most_unevenness
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -45,15 +47,5 @@ class Parameters:
         unit="/min",
         limits=(0.01, 20.0),
     )
-    max_unevenness: float = parameter(
-        0.36,
-        "Withhold the rate if the breaths' lengths vary by more than this share (SD / mean).",
-        label="Most unevenness",
-        limits=(0.0, 2.0),
-    )
-    min_clarity: float = parameter(
-        0.25,
-        "Withhold the rate if less than this share of the pulse rate's variation is near it.",
-        label="Least clarity",
-        limits=(0.0, 1.0),
-    )
+    max_unevenness: float = most_unevenness(0.36)
+    min_clarity: float = least_clarity(0.25, of="the pulse rate's variation")
