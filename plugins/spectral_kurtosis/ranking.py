@@ -187,7 +187,10 @@ def _interval(parts: list[FloatArray], weights: FloatArray, area: float) -> tupl
     curves = [resampled_kurtosis(part[:, inside], chance) for part in parts]
     areas = np.nan_to_num(np.mean(curves, axis=0)) @ weights[inside]
     # Repeated segments look steady, which draws every resample down; the spread is what counts.
-    low, high = area + np.quantile(areas - areas.mean(), (0.025, 0.975))
+    spread = np.quantile(areas - areas.mean(), (0.025, 0.975))
+    # A resample holds no segment stronger than those seen, so the plain interval covers only 80 to
+    # 90%. This factor was chosen on simulated tones in noise.
+    low, high = area + (1.15 + 4 / len(parts[0])) * spread
     return max(float(min(low, area)), -float(weights.sum())), float(max(high, area))
 
 

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
 
+from workstation.model import Channel, Role, Signal, ignore_progress
+from workstation.sdk import Region
+from workstation_plugins.spectral_kurtosis import SpectralKurtosis
 from workstation_plugins.spectral_kurtosis.estimator import band_weights, kurtosis, segment_powers
 
 FREQUENCIES_HZ = np.arange(0.2, 1.0, 0.05)
@@ -31,3 +34,14 @@ def test_one_burst_alone_gives_the_count():
 @pytest.mark.parametrize("band_hz", [(0.2, 0.3), (0.213, 0.777)])
 def test_the_weights_add_up_to_the_band(band_hz):
     assert band_weights(FREQUENCIES_HZ, band_hz).sum() == pytest.approx(band_hz[1] - band_hz[0])
+
+
+@pytest.mark.parametrize("duration_s", [90, 300])
+def test_the_interval_of_noise_holds_zero_about_95_times_in_100(duration_s):
+    chance, plugin, held = np.random.default_rng(5), SpectralKurtosis(), []
+    for _ in range(150):
+        samples = chance.standard_normal(10 * duration_s)
+        signal = Signal(samples, 0, Channel("noise", Role.PPG, 10, samples))
+        low, high = plugin.score([Region("noise", ((signal,),))], ignore_progress)[0].interval
+        held.append(low <= 0 <= high)
+    assert 0.88 <= np.mean(held) < 1
