@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame
 
 from workstation.acquisition.sensor import Sensor
 from workstation.analysis.fit import DEFAULT_CRITERION, advice_on, assess_fit, fit_criterion
-from workstation.model import Recording
+from workstation.model import Recording, Role
 from workstation.sdk import Fit, Verdict
 
 from ..jobs import Jobs
@@ -42,6 +42,7 @@ class FitMonitor(QFrame):
         if self._watch is None:
             self._watch = FitWatch(Jobs.of(self), self, _EVERY_MS)
             self._watch.seen.connect(self._take)
+            self._watch.failed.connect(self._show_failure)
         self._watch.start(self._sensor, lambda: _SPAN_S, self._judge)
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -68,6 +69,11 @@ class FitMonitor(QFrame):
         self._was_good |= fit.acceptable
         opening = "The fit has worsened" if self._was_good and not fit.acceptable else "Fit"
         self._show(f"{opening}: {fit.verdict}", tone_of(fit.verdict), tip)
+
+    def _show_failure(self, problem: str) -> None:
+        channels = self._sensor.track.channels() if self._sensor.track else ()
+        if any(channel.role is Role.RED for channel in channels):
+            self._show("Fit: not checked", "", problem)
 
     def _show(self, text: str, tone: str, tip: str) -> None:
         self.words.setText(text)

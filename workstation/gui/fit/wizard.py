@@ -146,9 +146,10 @@ class Wizard(InstructionPage):
         self.gauge.setVisible(not has_figures or bool(fit and fit.traces))
         self.gauge.show_trace(fit.traces[0] if fit and fit.traces else None)
 
-    def _show_interruption(self, advice: str) -> None:
+    def _show_interruption(self) -> None:
         self.stop()
-        self.say(self._step, advice, "Finished positions are kept.", big="No signal", tone="danger")
+        words = "Reconnect the sensor, then measure again", "Finished positions are kept."
+        self.say(self._step, *words, big="No signal", tone="danger")
         self.offer(Choice("Measure again", "Repeat this position", self._measure), self._finish)
 
     def _judge(self, measured: Recording) -> None:

@@ -13,7 +13,7 @@ class Countdown(QObject):
 
     ticked = Signal()
     finished = Signal(object)  # the Recording of the measured stretch
-    interrupted = Signal(str)  # the sensor's advice
+    interrupted = Signal()  # the sensor is gone
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -50,7 +50,7 @@ class Countdown(QObject):
         status, track = self._sensor.status, self._sensor.track
         if status.state in _BROKEN:
             self.stop()
-            self.interrupted.emit(status.advice)
+            self.interrupted.emit()
             return
         if track and (channels := track.channels()):
             now_s = channels[0].duration_s

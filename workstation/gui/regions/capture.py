@@ -67,7 +67,7 @@ class CapturePage(QStackedWidget):
         self.countdown.ticked.connect(self._show_countdown)
         self.countdown.finished.connect(self._keep)
         self.countdown.interrupted.connect(
-            lambda advice: self._ask_to_place(f"The sensor stopped. {advice}")
+            lambda: self._ask_to_place("The sensor stopped. Reconnect it, then record again.")
         )
 
     def begin(self, needed_s: float) -> None:
