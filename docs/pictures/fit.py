@@ -1,0 +1,36 @@
+"""The pictures of the technician's guide. The simulated sensor runs for three minutes."""
+
+from workstation.gui.fit.workspace import FitWorkspace
+
+from .common import open_window, photograph, wait_until
+
+
+def main() -> None:
+    with open_window() as window:
+        window.go_to("fit")
+        fit = window.workspace("fit")
+        assert isinstance(fit, FitWorkspace)
+        wizard, picker = fit.wizard, fit.choice.picker
+        picker.source.setCurrentText("Simulated sensor")
+        picker.connect_button.click()
+        wait_until(lambda: "right way round" in wizard.detail.text())
+        for position in range(4):
+            wizard.main_button.click()
+            wizard.main_button.click()
+            if position == 1:
+                wait_until(lambda: wizard.countdown.elapsed_s > 20)
+                photograph(window, "fit-measuring")
+            wait_until(wizard.main_button.isVisible)
+            if position == 0:
+                photograph(window, "fit-verdict")
+        wizard.main_button.click()
+        fit.details.reference.setValue(97)
+        wait_until(lambda: fit.run.fitting.reference_spo2_percent and window.context.jobs.is_idle())
+        photograph(window, "fit-summary")
+        fit.summary.side_buttons[0].click()
+        photograph(window, "fit-details")
+        fit.shut_down()
+
+
+if __name__ == "__main__":
+    main()
