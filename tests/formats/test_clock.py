@@ -84,6 +84,7 @@ def test_a_backlog_at_the_start_does_not_squeeze_the_rest():
     clock = fit_clock(np.maximum(as_a_host_stamps(times_s, 0.05), 5))
     np.testing.assert_allclose(fitted_times_s(clock, 8000)[330:], times_s[330:] - 5, atol=0.1)
     assert "64.0 Hz" in clock.remarks[0]
+    np.testing.assert_allclose(fitted_times_s(clock.at_rate(64), 8000), times_s)
 
 
 def test_a_really_uneven_clock_is_followed():

@@ -56,3 +56,10 @@ def test_reference_breaths_come_with_their_files(real_data):
     assert read_recording(real_data / "files" / "0009_8min.mat").breaths_s[0] == 973 / 300
     first_s = read_recording(real_data / "files" / "bidmc01.hea").breaths_s[0]
     assert first_s == pytest.approx(1.504, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["marsh_0083", "marsh_4301"])
+def test_deep_slow_breathing_is_not_taken_for_the_pulse(real_data, name):
+    wave = read_recording(real_data / "ppg" / f"{name}.csv.gz").channels[0].samples
+    for first in range(0, 20_000, 5000):
+        assert 50 < (implied_pulse_bpm(wave[first : first + 5000], 125) or 60) < 240

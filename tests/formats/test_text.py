@@ -216,7 +216,7 @@ def test_a_rate_stated_above(read, above):
 
 
 def test_empatica(read):
-    head = ["1560279825.00, 1560279825.00, 1560279825.00", "50.0, 50.0, 50.0"]
+    head = ["sep=,", "1560279825.00, 1560279825.00, 1560279825.00", "50.0, 50.0, 50.0"]
     counts = np.round(AXES * 64)
     recording = read(head + lines("{},{},{}", *counts))
     assert_holds(recording, counts[2], "accel_z")
@@ -233,7 +233,7 @@ def test_opensignals(read):
 
 
 def test_maxim_colours_follow_the_registers(read):
-    head = ["MAXM86161reg0x20,MAXM86161reg0x21,", "0x23,0x09,", "timestamp,LEDC1,LEDC2,LEDC3,"]
+    head = ["MAXM86161reg0x20,MAXM86161reg0x21,", "0X23, 0x09,", "timestamp,LEDC1,LEDC2,LEDC3,"]
     recording = read(head + lines("{},{},{},{},", 1.6e12 + 1000 * TIMES_S, RED, IR, IR % 9))
     assert roles(recording) == ["red", "ir", "other"]
 

@@ -11,7 +11,7 @@ from .wfdb_record import header_of, parts_named_in
 
 _TEXT = (".csv", ".tsv", ".txt", ".log", ".cap", ".dat", ".asc")
 _PACKED = (".gz", ".bz2", ".xz")
-SUFFIXES = (".h5", *_TEXT, *_PACKED, ".xlsx", ".edf", ".bdf", ".hea", ".mat", ".acq")
+_SUFFIXES = (".h5", *_TEXT, *_PACKED, ".xlsx", ".edf", ".bdf", ".hea", ".mat", ".acq")
 
 _JOURNAL_SUFFIX = journal_path(Path("x")).suffix
 _NO_SAMPLES = ("readme", "license", "licence", "sha256sums")
@@ -23,7 +23,7 @@ def recording_name(path: Path) -> str:
     name = Path(session_of(path).name or "recording")
     if name.suffix[1:2].isalpha():
         name = Path(name.stem)
-    while name.suffix.lower() in SUFFIXES:
+    while name.suffix.lower() in _SUFFIXES:
         name = Path(name.stem)
     return name.name
 
@@ -38,7 +38,7 @@ def recordings_in(folder: Path) -> list[Path]:
     files = {
         session_of(path)
         for path in folder.rglob("*")
-        if session_of(path).suffix.lower() in SUFFIXES
+        if session_of(path).suffix.lower() in _SUFFIXES
         and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
         and path.stem.lower() not in _NO_SAMPLES
         and path.is_file()

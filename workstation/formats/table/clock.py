@@ -23,19 +23,38 @@ _BACKLOG_S = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """`rate_hz` is the mean over the time that has samples."""
+    """`rate_hz` is the mean over the time that has samples, a `backlog` at the start included."""
 
     rate_hz: float
     timing: Timing | None = None
     gaps: tuple[Gap, ...] = ()
-    remarks: tuple[str, ...] = ()
+    bridged: int = 0
+    backlog: int = 0
+
+    @property
+    def running_hz(self) -> float:
+        """The rate at which samples came after the backlog."""
+        if self.timing is None or not self.backlog:
+            return self.rate_hz
+        return float(self.rate_hz * (1 - (self.backlog - 1) / self.timing.sample_indices[-1]))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        backlog = (
+            f"The first {self.backlog} samples came all at once, from a buffer, and are not "
+            f"analysed; the rest are timed at {self.running_hz:.1f} Hz."
+        )
+        bridged = f"Short pauses in the time stamps ({self.bridged}) are bridged, not gaps."
+        return (backlog,) * bool(self.backlog) + (bridged,) * bool(self.bridged)
 
     def at_rate(self, rate_hz: float) -> "Clock":
-        """Return the same clock, stretched to another rate."""
-        scale = self.rate_hz / rate_hz
+        """Return the same clock, stretched to run at another rate."""
+        if self.backlog and not self.gaps:
+            return Clock(rate_hz)
+        scale = self.running_hz / rate_hz
         timing = self.timing and replace(self.timing, times_s=self.timing.times_s * scale)
         gaps = tuple(gap(each.start_s * scale, each.end_s * scale) for each in self.gaps)
-        return Clock(rate_hz, timing, gaps)
+        return Clock(rate_hz, timing, gaps, self.bridged)
 
 
 @dataclass(frozen=True)
@@ -101,21 +120,7 @@ def fit_clock(times_s: FloatArray, origin_s: float | None = None) -> Clock | Non
         gap(min(last_s + 1 / rate_hz, (last_s + next_s) / 2), next_s)
         for last_s, next_s in zip(knots_s[after - 1], knots_s[after], strict=True)
     )
-    return Clock(rate_hz, timing, gaps, _remarks(runs[0], 0 if on_lines else bridged))
-
-
-def _remarks(first_run: _Run, bridged: int) -> tuple[str, ...]:
-    remarks = []
-    if backlog := first_run.backlog:
-        span_s = first_run.times_s[-1] - first_run.times_s[1]
-        remarks.append(
-            f"The first {backlog} samples came all at once, from a buffer, and are not analysed; "
-            f"the rest are timed as they came, at {(first_run.indices[-1] - backlog) / span_s:.1f}"
-            " Hz."
-        )
-    if bridged:
-        remarks.append(f"Short pauses in the time stamps ({bridged}) are bridged, not gaps.")
-    return tuple(remarks)
+    return Clock(rate_hz, timing, gaps, 0 if on_lines else bridged, runs[0].backlog)
 
 
 def _routine_pause(steps: FloatArray) -> float:

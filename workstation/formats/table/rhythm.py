@@ -63,7 +63,10 @@ def implied_pulse_bpm(values: FloatArray, rate_hz: float) -> float | None:
     if not rhythms:
         return None
     clearest = max(rhythm.strength for rhythm in rhythms)
-    rhythms = [rhythm for rhythm in rhythms if rhythm.strength >= 0.6 * clearest]
+    clear = [rhythm for rhythm in rhythms if rhythm.strength >= 0.6 * clearest]
+    # Deep, slow breathing can be clearer than the pulse, and must not push it out.
+    if clear[0].could_be_pulse(rate_hz) or not rhythms[0].could_be_pulse(rate_hz):
+        rhythms = clear
     # The pulse is the fastest clear rhythm; one of its overtones may stand in front of it.
     nearby = [each for each in rhythms if each.period_samples < 2.2 * rhythms[0].period_samples]
     possible = [rhythm for rhythm in nearby if rhythm.could_be_pulse(rate_hz)]

@@ -124,14 +124,14 @@ def _from_stamps(table: Table, stamps: Stamps, options: ReadOptions) -> Timebase
             f"No unit is given for {title}, so it is taken as {unit}, which makes "
             f"{clock.rate_hz:.5g} Hz; --time-unit corrects that."
         )
-    differs = bool(unit and stated_hz and abs(clock.rate_hz / stated_hz - 1) > _SAME_RATE)
+    differs = bool(unit and stated_hz and abs(clock.running_hz / stated_hz - 1) > _SAME_RATE)
     if differs:
         remarks.append(
-            f"The time stamps make it {clock.rate_hz:.5g} Hz, not {stated_hz:g} Hz; "
+            f"The time stamps make it {clock.running_hz:.5g} Hz, not {stated_hz:g} Hz; "
             + ("the rate given is used." if options.rate_hz else "the stamps are followed.")
         )
     if stated_hz and (options.rate_hz or not unit):
-        times_s *= clock.rate_hz / stated_hz
+        times_s *= clock.running_hz / stated_hz
         clock, basis = clock.at_rate(stated_hz), "the rate given"
     # A header that says seconds above milliseconds is as doubtful as no unit at all.
     is_unlikely = stamps.likely_unit not in (unit, None) and unit in ("s", "ms", "us", "ns")

@@ -9,7 +9,7 @@ from ..labels import read_label, time_unit_in
 from .dialect import CELL_BREAK, Dialect, Kind, kind_of, split_prefix
 
 _LINES_SEARCHED = 12
-_PROSE = re.compile(r"[=:,;\t]\s*\d|:=|\.\.\.|^```|.{100}")
+_PROSE = re.compile(r"[=:,;\t]\s*\d|:=|\.\.\.|^```|^sep=|.{100}")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[mµμunk]?(v|g|s|a|hz|pa|ohms?)|m/.*|a\.?u\.?|nu|pm|%|-|adc|counts?|lsb|bpm"
     r"|(no[_ ])?units?|raw|°.*|deg.*|rad.*|mmhg|(hh:)?mm:ss.*|",

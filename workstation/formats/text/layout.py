@@ -122,9 +122,10 @@ def _first_data_line(
         if not min_cells <= len(row) or any(rows[index][len(rows[typical]) + 1 :]):
             return False
         # A spoilt cell, such as "approx 512", leaves a row a row; a word makes it a title.
+        may_be_spoilt = len(dense) > 1 or (index > 0 and names_columns(index - 1))
         sound = (
             row[column] in (kind, Kind.MISSING, Kind.EMPTY)
-            or (len(dense) > 1 and re.search(r"(^|\s)[-\d][\d.,]+$", rows[index][column]))
+            or (may_be_spoilt and re.search(r"^\S+\s-?\d[\d.,]*$", rows[index][column]))
             for column, kind in dense.items()
         )
         return all(sound) and _holds_samples(row, rows[index])

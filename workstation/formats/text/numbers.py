@@ -14,7 +14,7 @@ _GROUPED_BY = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
-_WITH_UNIT = re.compile(r"(.*\d)\s?([mnuµμ]?s|sec|m?g|m?V|m/s\^?[2²])")
+_WITH_UNIT = re.compile(r"(.*\d)\s?([mnuµμ]?s|sec|m?g|m?V|m/s\^?[2²])", re.IGNORECASE)
 _OTHER_MARK = {".": ",", ",": "."}
 
 

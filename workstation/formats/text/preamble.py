@@ -101,24 +101,26 @@ def _sensor_roles(sensors: list[str]) -> list[Role | None]:
 
 def _with_maxim_registers(table: Table, lines: Sequence[str]) -> Table:
     """Maxim's evaluation kits list register names, then their values, above LEDC1, LEDC2…"""
-    rows = [re.split(r"[,;\t\x1f]", line.replace('"', "")) for line in lines]
+    rows = [re.split(r"[,;\t\x1f]", re.sub('[" ]', "", line).lower()) for line in lines]
     names = [row for row in rows if "reg0x" in row[0]]
     values = [row for row in rows if row[0].startswith("0x")]
     lights = {}
     for name_row, value_row in zip(names, values, strict=False):
         for name, value in zip(name_row, value_row, strict=False):
-            found = re.fullmatch(r"MAXM86161reg0x2([012]) 0x([\da-f])([\da-f])", f"{name} {value}")
+            found = re.fullmatch(r"maxm86161reg0x2([012]) 0x([\da-f])([\da-f])", f"{name} {value}")
             if found:
                 slot = 2 * int(found[1]) + 1
                 lights[f"LEDC{slot}"] = _MAXIM_LIGHTS.get(int(found[3], 16))
                 lights[f"LEDC{slot + 1}"] = _MAXIM_LIGHTS.get(int(found[2], 16))
-    columns = (replace(each, role=lights.get(each.name, each.role)) for each in table.columns)
+    columns = (
+        replace(each, role=lights.get(each.name.upper(), each.role)) for each in table.columns
+    )
     return replace(table, columns=tuple(columns))
 
 
 def _with_empatica_rows(table: Table) -> Table:
     """Empatica puts the start time in the first row of every column, and the rate in the second."""
-    if any(column.name or len(column.values) < 3 for column in table.columns):
+    if len(table.columns[0].values) < 3:
         return table
     starts_s, rates_hz, samples = np.array([column.values[:3] for column in table.columns]).T
     is_start = EPOCH_RANGE_S[0] < starts_s[0] < EPOCH_RANGE_S[1] and np.ptp(starts_s) == 0
