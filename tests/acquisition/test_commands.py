@@ -89,22 +89,23 @@ def test_a_killed_recording_is_exact(session, moment):
 
 
 @posix_only
-def test_a_disk_that_refuses_stops_the_recording_and_keeps_it(device, launch, session):
+@pytest.mark.parametrize("limit_bytes", [16_000, 60_000])
+def test_a_disk_that_refuses_stops_the_recording_and_keeps_it(device, launch, session, limit_bytes):
     import resource
 
     def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes, limit_bytes))
 
     process = launch("record", "--port", device.port, "--output", session, preexec_fn=limit_files)
     wait_until(session.exists)
-    device.stream(lambda number: b"%r\n" % (number**0.5), 4000)
+    device.stream(lambda number: b"%r\n" % (number**0.5), 1000)
     _, errors = process.communicate(timeout=PATIENCE_S)
-    assert process.returncode == 2
+    assert (process.returncode, "Traceback" in errors) == (2, False)
     assert errors.splitlines()[-1].startswith(
         "Error: Recording stopped: the disk cannot be written"
     )
     samples = open_session(session).channels[0].samples[:]
-    assert len(samples) > 1000
+    assert len(samples) > limit_bytes / 100
     assert np.all(np.diff(np.round(samples**2)) >= 1)
 
 

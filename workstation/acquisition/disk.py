@@ -22,5 +22,5 @@ def low_disk_warning(room: float, bytes_per_s: float = 0.0) -> str:
     if bytes_per_s and (minutes := room / bytes_per_s / 60) < _LOW_MINUTES:
         return f"The disk is nearly full: it has room for about {minutes:.0f} min more. Make room."
     if 2 * room < _LOW_BYTES:
-        return f"The disk is nearly full: {max(2 * room, 0) / 1e6:.0f} MB are left. Make room."
+        return f"The disk is nearly full: it has {max(2 * room, 0) / 1e6:.0f} MB left. Make room."
     return ""

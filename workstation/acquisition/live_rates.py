@@ -83,7 +83,7 @@ class LiveRates:
             step()
         except Exception as error:
             if not isinstance(error, InputError) and not self.problem:
-                _log.exception("Live analysis failed")
+                _log.info("Live analysis failed", exc_info=True)
             self.problem = str(error) or type(error).__name__
 
     def _advance(self, to_the_end: bool = False) -> None:

@@ -53,7 +53,7 @@ class Recorder:
         self.sensors = tuple(sensors)
         self.problem = self.warning = ""
         self.markers: tuple[Marker, ...] = ()
-        self.remarks: tuple[str, ...] = ()
+        self._remarks: tuple[str, ...] = ()
         self.rates: dict[Sensor, LiveRates] = {}
         self._streams = [_Stream(number, sensor) for number, sensor in enumerate(sensors)]
         self._entries: deque[Callable[[Journal], None]] = deque()
@@ -142,8 +142,8 @@ class Recorder:
     def _remark(self, sentence: str, stream: _Stream | None = None) -> None:
         if sentence and stream and len(self._streams) > 1:
             sentence = f"{stream.sensor.name}: {sentence}"
-        if sentence and sentence not in self.remarks:
-            self.remarks += (sentence,)
+        if sentence and sentence not in self._remarks:
+            self._remarks += (sentence,)
             self._entries.append(lambda journal: journal.add_remark(sentence))
 
     def _run(self, journal: Journal) -> None:
@@ -158,7 +158,7 @@ class Recorder:
         except OSError as error:
             self.problem = f"Recording stopped: the disk cannot be written ({cause_of(error)})."
         except Exception as error:
-            _log.exception("Recording failed")
+            _log.info("Recording failed", exc_info=True)
             self.problem = f"Recording stopped: something unexpected went wrong ({error})."
         self._finish(journal)
 
@@ -174,7 +174,7 @@ class Recorder:
             self._add_entries(journal)
             journal.finish()
         except Exception as error:
-            _log.warning("Finishing %s failed", self.path, exc_info=True)
+            _log.info("Finishing %s failed", self.path, exc_info=True)
             cause = self.problem or f"The session could not be finished. {error}"
             self.problem = (
                 f"{cause} What was recorded is safe in {self.path.name}.journal; keep that file, "

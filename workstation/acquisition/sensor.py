@@ -180,7 +180,7 @@ class Sensor:
         except InputError as error:
             self._failure = str(error)
         except Exception as error:
-            _log.exception("Reading %s failed", self.source.title)
+            _log.info("Reading %s failed", self.source.title, exc_info=True)
             self._failure = f"Reading failed ({error}); connect the sensor again."
         finally:
             if not self._is_lost:

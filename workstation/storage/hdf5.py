@@ -79,7 +79,8 @@ def writing(path: Path, *, replace: bool) -> Iterator[tuple[Any, Callable[[], No
         try:
             with _PatientFile(descriptor, "r+") as sink:
                 try:
-                    with h5py.File(sink, "w") as file:
+                    # HDF5 1.8's format checksums the structure; damage to an older one can crash.
+                    with h5py.File(sink, "w", libver=("v108", "v108")) as file:
                         yield file, sink.raise_failure
                 finally:
                     sink.raise_failure()

@@ -1,6 +1,5 @@
 """Opens, writes and updates sessions. A session's file is only ever replaced whole."""
 
-import logging
 import os
 import threading
 import uuid
@@ -20,7 +19,6 @@ from .tables import read_text
 _RECOVERED = "The recording was interrupted, and was recovered; its last second may be missing."
 _STILL_RECORDING = "It is still being recorded; this is what there is so far."
 
-_log = logging.getLogger(__name__)
 _editing = threading.RLock()
 
 
@@ -85,6 +83,7 @@ def edit_session(path: Path, change: Callable[[Recording], Recording]) -> None:
         changed = change(_read(path))
         if not os.access(path, os.W_OK):
             raise InputError(f"{path.name} is read-only; export a copy, and work on that.")
+        hdf5.remove_parts(path.resolve())
         with hdf5.writing(path.resolve(), replace=True) as (file, _):
             layout.write_annotations(file, changed)
             with hdf5.reading(path) as old:
@@ -163,8 +162,7 @@ def _finish_or_read(path: Path, abandoned: bool) -> Recording | None:
     try:
         hdf5.remove_parts(path)
         _write(path, recording, contents.session_id, ignore_progress, replace=True)
-    except InputError as error:
-        _log.warning("Reading %s from its journal: %s", path, error)
+    except (InputError, ValueError) as error:
         remark = f"It was read from {journal_path(path).name}, so keep that file. {error}"
         return replace(recording, remarks=(*recording.remarks, remark))
     return None

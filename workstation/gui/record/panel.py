@@ -99,6 +99,7 @@ class SensorPanel(QFrame):
             text = "This sensor was connected after the recording began, and is not part of it."
         elif status.advice or status.state is LinkState.STALLED:
             text, tone = f"{status.state}. {status.advice}", "danger"
+            text += " When it is back, reconnect." * (status.state is LinkState.LOST)
         if text != self.banner.text:
             lost = status.state is LinkState.LOST
             tip = "Go on with the sensor on the same port"
