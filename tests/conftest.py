@@ -10,6 +10,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+from tests.acquisition.device import Device
 from workstation.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -39,3 +40,11 @@ def real_data():
 def breath():
     """Run the command line in this process; the result has exit_code, stdout and stderr."""
     return lambda *args: CliRunner().invoke(main, [str(arg) for arg in args])
+
+
+@pytest.fixture
+def device(tmp_path):
+    """The far end of a pseudo-terminal, standing in for a sensor."""
+    device = Device(tmp_path / "tty")
+    yield device
+    device.unplug()

@@ -1,15 +1,7 @@
 import pytest
 
-from tests.acquisition.device import Device
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.sensor import Sensor
-
-
-@pytest.fixture
-def device(tmp_path):
-    device = Device(tmp_path / "tty")
-    yield device
-    device.unplug()
 
 
 @pytest.fixture

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QPushButton
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from tests.acquisition.device import Device
 from tests.gui.conftest import PATIENCE_MS
 from tests.gui.hurried import HurriedSource
 from tests.protocols.frames import ENCODERS
@@ -37,13 +36,6 @@ def record(window, until):
     workspace = window.workspace("record")
     yield workspace
     workspace.sensors.shut_down()
-
-
-@pytest.fixture
-def device(tmp_path):
-    device = Device(tmp_path / "tty")
-    yield device
-    device.unplug()
 
 
 @pytest.fixture
