@@ -92,12 +92,15 @@ class EmdReconstruction(PulseMethod):
             return window.withheld(f"{Reason.NO_BREATHING}: the baseline has no modes")
         frequencies_hz, power = power_spectrum(modes, rate_hz, taper_share=0.3)
         peaks_hz = frequencies_hz[np.argmax(power, axis=1)]
-        # With no mode in the band, the nearest one still gives a guess.
-        away_hz = np.abs(peaks_hz - np.clip(peaks_hz, *settings.band))
-        chosen = np.flatnonzero(away_hz == away_hz.min())
+        in_band = np.array([band_power(frequencies_hz, row, settings.band) for row in power])
+        # The mode that puts most power into the band counts wherever it peaks. Without it, a faint
+        # ripple might be all that is left to count.
+        main = int(np.argmax(in_band))
+        inside = (peaks_hz >= settings.band[0]) & (peaks_hz <= settings.band[1])
+        chosen = np.union1d(np.flatnonzero(inside), [main])
         wave = modes[chosen].sum(axis=0)
         extrema = find_extrema(wave, rate_hz, settings.min_depth)
-        estimate = self._judged(window, extrema, 60 * peaks_hz[chosen[0]])
+        estimate = self._judged(window, extrema, 60 * peaks_hz[main])
         if not window.explain:
             return estimate
         times_s = signal.start_s + np.arange(len(wave)) / rate_hz
@@ -116,9 +119,7 @@ class EmdReconstruction(PulseMethod):
                 modes=modes,
                 chosen=tuple(chosen.tolist()),
                 chosen_label="summed",
-                in_band_areas=np.array(
-                    [band_power(frequencies_hz, row / row.sum(), settings.band) for row in power]
-                ),
+                in_band_areas=in_band / power.sum(axis=1),
             ),
             Spectra(
                 "Modes' spectra",

@@ -12,6 +12,7 @@ from workstation.sdk import (
     Curve,
     Estimate,
     Events,
+    FloatArray,
     PulseMethod,
     Reason,
     Spectra,
@@ -48,6 +49,11 @@ class Parameters:
         "Multiply power by frequency to this exponent, against slow drift. The paper has 0.",
         limits=(0.0, 2.0),
     )
+    outlier_limit: float = parameter(
+        2.0,
+        "A beat's values are held within this many robust SDs of the rest; 0 leaves them alone.",
+        limits=(0.0, 10.0),
+    )
     min_clarity: float = least_clarity(0.22, of="the power")
 
 
@@ -65,6 +71,7 @@ class SmartFusion(PulseMethod):
             return window.withheld(Reason.NO_PULSE)
         beats_s = beats.times_s[certain]
         per_beat = np.array([beats.amplitudes, beats.peaks, beats.intervals_s])[:, certain]
+        per_beat = _limited(per_beat, settings.outlier_limit)
         times_s = np.arange(beats_s[0], beats_s[-1], 1 / _SERIES_RATE_HZ)
         series = detrended(resample_series(beats_s, per_beat, times_s))
         # One value a beat cannot show anything faster than half the pulse rate.
@@ -106,3 +113,12 @@ class SmartFusion(PulseMethod):
         clearest = max(range(len(series)), key=lambda row: spectra[row].clarity(rate_bpm))
         breathing = Curve(_SERIES[clearest], times_s, series[clearest])
         return replace(estimate, breathing_wave=breathing, beats_s=beats_s, steps=steps)
+
+
+def _limited(per_beat: FloatArray, limit: float) -> FloatArray:
+    """Pull in the outliers of each row, or one early beat would outweigh all the breaths."""
+    if limit == 0:
+        return per_beat
+    low, middle, high = np.quantile(per_beat, (0.16, 0.5, 0.84), axis=1, keepdims=True)
+    reach = limit * (high - low) / 2
+    return np.clip(per_beat, middle - reach, middle + reach)

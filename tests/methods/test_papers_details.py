@@ -67,7 +67,7 @@ def test_wavelet_memory_does_not_hold_on_to_an_old_rate():
     [
         ("wavelet-fft", {"peak": "highest"}),
         ("emd-reconstruction", {"average": "short", "band": "paper", "count": "all"}),
-        ("smart-fusion", {"tilt": 0, "min_clarity": 0, "band": "wide"}),
+        ("smart-fusion", {"tilt": 0, "outlier_limit": 0, "min_clarity": 0, "band": "wide"}),
         (
             "rsa-schmitt",
             {"average_passes": 1, "beat_at": "peak", "threshold_steps": 0, "min_threshold_bpm": 2},
