@@ -18,7 +18,6 @@ from .frames import read_frames
 from .network import LAG_COUNT, LAG_S, Network, trained_network
 from .verdicts import Verdicts, verdicts_of
 
-_MIN_PRESENCE = 0.8
 _MIN_TRUSTED_SHARE = 0.6
 
 
@@ -82,12 +81,12 @@ class Fusion(RateMethod):
         return estimates
 
     def _reasons(self, verdicts: Verdicts, qualities: list[PulseQuality]) -> list[str]:
-        unclear = (verdicts.presence < _MIN_PRESENCE) | (
-            verdicts.uncertainties_bpm > self.parameters.max_uncertainty_bpm
+        clear = verdicts.visible & (
+            verdicts.uncertainties_bpm <= self.parameters.max_uncertainty_bpm
         )
         return [
-            quality.reason or (Reason.NO_BREATHING if hidden else "")
-            for quality, hidden in zip(qualities, unclear, strict=True)
+            quality.reason or ("" if is_clear else Reason.NO_BREATHING)
+            for quality, is_clear in zip(qualities, clear, strict=True)
         ]
 
 

@@ -160,6 +160,12 @@ def test_a_spoiled_wave_keeps_its_guess_and_gives_its_reason(changes, reason):
     assert 3 <= estimate.best_guess_bpm <= 62
 
 
+@pytest.mark.parametrize("pulse_bpm", [97.9, 149.2, 164.3])
+def test_rounding_in_a_pure_sine_is_no_breathing(pulse_bpm):
+    estimates = estimates_of(np.sin(2 * np.pi * pulse_bpm / 60 * np.arange(25_000) / 250), 250.0)
+    assert {each.reason for each in estimates} == {Reason.NO_BREATHING}
+
+
 def test_the_largest_expected_error_can_be_tightened():
     samples = samples_of(Scenario(), 32)
     (usual,), (strict,) = (
