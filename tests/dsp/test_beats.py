@@ -35,6 +35,12 @@ def test_each_beat_is_found_once_and_timed_between_samples(pulse_bpm, rate_hz, s
     assert beats.intervals_s[inner] == pytest.approx(60 / pulse_bpm, abs=0.008)
 
 
+@pytest.mark.parametrize("depths", [{"amplitude_modulation": 0.5}, {"interval_modulation": 0.15}])
+def test_deep_fast_breaths_are_not_taken_for_beats(depths):
+    beats = find_beats(simulated(breathing_bpm=55, pulse_bpm=160, **depths))
+    assert np.mean(beats.intervals_s < 0.5) > 0.9  # a breath lasts 1.1 s
+
+
 def test_beats_are_the_same_upside_down():
     signal = simulated()
     upright, inverted = find_beats(signal), find_beats(signal_of(9e4 - 500 * signal.samples))

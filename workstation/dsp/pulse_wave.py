@@ -24,7 +24,10 @@ _SLOPE_REACH_S = 0.1
 _PERIOD_SPAN_S = 12.0
 _PERIOD_HOP_S = 4.0
 # Multiples of the period correlate as well as the period does, so the first near-best lag wins.
-_NEAR_BEST = 0.7
+_NEAR_BEST = 0.6
+_FAIR = 0.45
+_MIN_BEATS_A_BREATH = 2.2
+_MIN_BREATH_S = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +92,18 @@ def local_periods_s(wave: PulseWave, indices: IntArray) -> FloatArray:
     correlation = fft.irfft(spectra.real**2 + spectra.imag**2, size)[:, shortest - 1 : longest + 2]
     inner = correlation[:, 1:-1]
     peaks = np.where((inner > correlation[:, :-2]) & (inner >= correlation[:, 2:]), inner, 0)
-    lags = shortest + np.argmax(peaks >= _NEAR_BEST * peaks.max(axis=1, keepdims=True), axis=1)
-    return lags[block_of] / rate_hz
+    return _first_period(peaks, np.arange(shortest, longest + 1) / rate_hz)[block_of]
+
+
+def _first_period(peaks: FloatArray, lags_s: FloatArray) -> FloatArray:
+    """Choose each row's period among the `peaks` of its autocorrelation."""
+    best = peaks.max(axis=1, keepdims=True)
+    periods_s = lags_s[np.argmax(peaks >= _NEAR_BEST * best, axis=1)]
+    # Deep, fast breathing repeats better than the beats within it. A dicrotic wave, which would
+    # pass this lower bar too, lies half-way through the period or too soon after its beat.
+    within = (lags_s * _MIN_BEATS_A_BREATH < periods_s[:, None]) & (peaks > _FAIR * best)
+    within &= periods_s[:, None] > _MIN_BREATH_S
+    return np.where(within.any(axis=1), lags_s[np.argmax(within, axis=1)], periods_s)
 
 
 def _convolved(values: FloatArray, taps: FloatArray) -> FloatArray:
