@@ -60,7 +60,7 @@ class Parameters:
     )
     min_depth: float = parameter(
         0.4,
-        "An extremum counts if it is at least this share of a deep one. The paper counts all.",
+        "An extremum counts if it is at least this share of a deep one.",
         label="Least depth",
         limits=(0.0, 1.0),
     )
@@ -93,11 +93,11 @@ class EmdReconstruction(PulseMethod):
         frequencies_hz, power = power_spectrum(modes, rate_hz, taper_share=0.3)
         peaks_hz = frequencies_hz[np.argmax(power, axis=1)]
         in_band = np.array([band_power(frequencies_hz, row, settings.band) for row in power])
-        # The mode that puts most power into the band counts wherever it peaks. Without it, a faint
-        # ripple might be all that is left to count.
-        main = int(np.argmax(in_band))
-        inside = (peaks_hz >= settings.band[0]) & (peaks_hz <= settings.band[1])
-        chosen = np.union1d(np.flatnonzero(inside), [main])
+        # The mode that puts most power into the band counts even if it peaks below it. Without it,
+        # a faint ripple might be all that is left to count.
+        slow = peaks_hz <= settings.band[1]
+        main = int(np.argmax(in_band * slow))
+        chosen = np.union1d(np.flatnonzero(slow & (peaks_hz >= settings.band[0])), [main])
         wave = modes[chosen].sum(axis=0)
         extrema = find_extrema(wave, rate_hz, settings.min_depth)
         estimate = self._judged(window, extrema, 60 * peaks_hz[main])
