@@ -77,7 +77,7 @@ def show_bland_altman(plot: Plot, result: MethodAgreement, index: int) -> None:
         low, high = found.limits
         texts = {high: f"{high:+.1f}", found.bias: f"bias {found.bias:+.2f}", low: f"{low:+.1f}"}
         plot.set_rules([Rule(y, text, horizontal=True) for y, text in texts.items()])
-        left, width = found.means.min(), max(np.ptp(found.means), 1.0)
+        left, width = found.means.min(), max(float(np.ptp(found.means)), 1.0)
         plot.view_box.setXRange(left, left + 1.35 * width)  # room for the rules' labels
         heights = [low, high, 0.0, *found.differences]
         plot.view_box.setYRange(min(heights), max(heights), padding=0.15)
