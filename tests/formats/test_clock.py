@@ -141,3 +141,13 @@ def test_noise_implies_no_pulse():
     noise = np.random.default_rng(0).normal(size=20000)
     assert implied_pulse_bpm(noise, 100) is None
     assert implied_pulse_bpm(noise.cumsum(), 100) is None
+
+
+@pytest.mark.parametrize("slowing", [(1, 3), (3, 1), (1, 2, 1)])
+def test_repeated_stamps_are_followed_through_a_change_of_rate(slowing):
+    steps_s = np.random.default_rng(0).choice([0, 0.004, 0.006, 0.01], 6000)
+    times_s = np.cumsum(steps_s * np.repeat(slowing, 6000 // len(slowing)))
+    clock = fit_clock(times_s)
+    fitted_s = np.interp(np.arange(6000), clock.timing.sample_indices, clock.timing.times_s)
+    assert (clock.gaps, clock.backlog) == ((), 0)
+    assert np.ptp(fitted_s - times_s) < 0.5

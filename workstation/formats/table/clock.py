@@ -208,10 +208,13 @@ def _fit_bursts(times_s: FloatArray, pace: _Pace) -> _Run:
         prompt = starts + [piece.argmin() for piece in pieces]
         period_s = float(np.median(np.diff(times_s[prompt]) / np.diff(prompt))) or period_s
     lateness_s = _lateness(times_s, period_s)
-    backlog = 0
-    if lateness_s[0] - np.median(lateness_s[prompt[:5]]) > max(_BACKLOG_S, 2 * pace.pause_s):
-        backlog = int(np.searchsorted(times_s, times_s[0] + pace.pause_s, "right"))
+    backlog = int(np.searchsorted(times_s, times_s[0] + pace.pause_s, "right"))
+    ahead_s = min(lateness_s[0] - np.median(lateness_s[prompt[:5]]), backlog * period_s)
+    if ahead_s > max(_BACKLOG_S, 2 * pace.pause_s):
         prompt = prompt[prompt > backlog]
+    else:
+        backlog = 0
+        prompt = np.union1d(prompt, _changes_of_pace(times_s, lateness_s, prompt, pace))
     if len(prompt) < 2:
         return _fit_line(np.arange(count), times_s, count)
     line = _fit_line(prompt, times_s[prompt], count)
@@ -222,6 +225,22 @@ def _fit_bursts(times_s: FloatArray, pace: _Pace) -> _Run:
     if backlog:
         indices, knots_s = np.append(0, indices), np.append(knots_s[0] - period_s, knots_s)
     return _Run(indices, knots_s, backlog=backlog)
+
+
+def _changes_of_pace(
+    times_s: FloatArray, lateness_s: FloatArray, prompt: IntArray, pace: _Pace
+) -> IntArray:
+    """Return samples that stay late although they keep coming: the rate itself has changed.
+
+    Samples that were only held up share one stamp, or nearly.
+    """
+    length = max(int(max(_BURST_TOLERANCE_S, 4 * pace.pause_s) / pace.period_s), 2)
+    pieces = np.arange(len(times_s) // length * length).reshape(-1, length)
+    behind_s = lateness_s[pieces] - np.interp(pieces, prompt, lateness_s[prompt])
+    keep_coming = np.ptp(times_s[pieces], axis=1) > 0.2 * length * pace.period_s
+    stay_late = behind_s.min(axis=1) > _BURST_TOLERANCE_S + pace.pause_s
+    least_late = pieces[:, 0] + behind_s.argmin(axis=1)
+    return least_late[keep_coming & stay_late]
 
 
 def _fit_line(indices: IntArray, times_s: FloatArray, count: int) -> _Run:
