@@ -17,6 +17,8 @@ _SAME_PEAK_HZ = 0.01
 # Times the peak's power: a rival outside the band casts doubt, and then becomes the best guess.
 _DOUBTING_RIVAL = 1.5
 _WINNING_RIVAL = 8.0
+# Vascular waves pass for slow breathing, and harmonics for fast, so more is asked of both.
+_SHARE_FACTORS = ((0.14, 0.18, 0.33, 0.38), (1.7, 1.0, 1.0, 1.6))
 
 
 def judge(
@@ -38,16 +40,19 @@ def judge(
     rivalry = np.where(outside, evidence, 0) / evidence[near].max()
     if rivalry.max() > _WINNING_RIVAL:
         return float(slow_hz[rivalry.argmax()]), out_of_band
-    # Slow, deep breaths put their second harmonic in the band.
-    at_half = outside & (np.abs(slow_hz - rate_hz / 2) < _SAME_PEAK_HZ)
-    is_harmonic = wave.power[at_half].max(initial=0) > _DOUBTING_RIVAL * wave.power[near].max()
     on_edge = not low_hz + _EDGE_HZ < rate_hz < high_hz - _EDGE_HZ
     free_hz = peak_hz(frequencies_hz, density, (slow_hz[0], slow_hz[-1]))
     peaks_elsewhere = abs(free_hz - rate_hz) > _SAME_PEAK_HZ
     if on_edge and abs(free_hz - rate_hz) < 2 * _PEAK_HALF_WIDTH_HZ:
         return free_hz, out_of_band  # the band's edge cuts the flank of this peak
-    if rivalry.max() > _DOUBTING_RIVAL or is_harmonic or on_edge or peaks_elsewhere:
+    if rivalry.max() > _DOUBTING_RIVAL or on_edge or peaks_elsewhere:
         return rate_hz, out_of_band
-    if evidence[near].sum() < min_share * evidence.sum():
+    # Slow, deep breaths have a strong second harmonic.
+    at_half = np.abs(slow_hz - rate_hz / 2) < _SAME_PEAK_HZ
+    if wave.power[at_half].max(initial=0) > _DOUBTING_RIVAL * wave.power[near].max():
+        is_below = rate_hz / 2 < low_hz
+        return rate_hz, out_of_band if is_below else f"{Reason.NO_BREATHING}: maybe a harmonic"
+    needed_share = min_share * np.interp(rate_hz, *_SHARE_FACTORS)
+    if evidence[near].sum() < needed_share * evidence.sum():
         return rate_hz, Reason.NO_BREATHING
     return rate_hz, ""
