@@ -12,7 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from workstation.formats import ReadOptions, read_recording, recording_name, recordings_in
-from workstation.model import Cancelled, Gap, InputError, Progress, RateResult, ignore_progress
+from workstation.model import (
+    Cancelled,
+    Gap,
+    InputError,
+    Progress,
+    RateResult,
+    error_text,
+    ignore_progress,
+)
 
 from .rates import analyze
 from .settings import check_windows, rate_method, rate_settings
@@ -97,8 +105,9 @@ def _analyze_file(path: Path, request: BatchRequest, progress: Progress) -> File
     except InputError as error:
         return FileOutcome(path, name, error=str(error))
     except Exception as error:
-        cause = " ".join(f"{type(error).__name__}: {error}".split())
-        return FileOutcome(path, name, error=f"{path.name} could not be analysed ({cause}).")
+        return FileOutcome(
+            path, name, error=f"{path.name} could not be analysed ({error_text(error)})."
+        )
     return FileOutcome(path, name, result, recording.remarks)
 
 

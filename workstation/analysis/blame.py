@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from workstation.model import InputError
+from workstation.model import InputError, error_text
 from workstation.sdk.plugin import Plugin
 
 
@@ -14,7 +14,6 @@ def blamed_on(plugin: Plugin) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        cause = " ".join(f"{type(error).__name__}: {error}".split())
         raise InputError(
-            f"{plugin.name} failed ({cause}); mend that plugin or choose another."
+            f"{plugin.name} failed ({error_text(error)}); mend that plugin or choose another."
         ) from error

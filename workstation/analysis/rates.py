@@ -18,6 +18,7 @@ from workstation.model import (
     Reason,
     Recording,
     Signal,
+    error_text,
     ignore_progress,
 )
 from workstation.sdk import RateMethod, Window
@@ -45,11 +46,6 @@ class RateRun:
             )
         self._method = plugin(settings.parameters)
         self._next_index = 0
-
-    @property
-    def next_end_s(self) -> float:
-        """When the next window will be whole."""
-        return window_span(self.settings, self._next_index)[1]
 
     @property
     def needed_from_s(self) -> float:
@@ -201,8 +197,9 @@ def _guarded(
         if len(windows) > 1:
             return [_guarded(method, window.with_history, [window])[0] for window in windows]
         _log.info("%s failed at %g s", method.name, windows[0].start_s, exc_info=True)
-        cause = " ".join(f"{type(error).__name__}: {error}".split())
-        return [windows[0].withheld(f"{Reason.METHOD_FAILED}: {method.name} raised {cause}")]
+        return [
+            windows[0].withheld(f"{Reason.METHOD_FAILED}: {method.name} raised {error_text(error)}")
+        ]
 
 
 def _checked(estimate: Estimate, window: Window) -> Estimate:

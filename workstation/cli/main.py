@@ -77,12 +77,16 @@ class _Breath(click.Group):
 
 
 def _sentence_for(error: Exception) -> str:
-    from workstation.model import InputError  # brings numpy, which `--help` can do without
+    from workstation.model import (  # brings numpy, which `--help` can do without
+        InputError,
+        error_text,
+    )
 
     if isinstance(error, InputError):
         return str(error)
-    cause = " ".join(f"{type(error).__name__}: {error}".split())
-    return f"Something unexpected went wrong ({cause}); set BREATH_DEBUG=1 to see where."
+    return (
+        f"Something unexpected went wrong ({error_text(error)}); set BREATH_DEBUG=1 to see where."
+    )
 
 
 @click.group(

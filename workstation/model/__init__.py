@@ -3,7 +3,7 @@
 from .arrays import FloatArray, IntArray, Samples
 from .channel import ACCEL_ROLES, PULSE_ROLES, Channel, Gap, Polarity, Role, Timing
 from .clock import clock_step_s, clock_text
-from .errors import Cancelled, InputError, Progress, ignore_progress
+from .errors import Cancelled, InputError, Progress, error_text, ignore_progress
 from .estimate import Estimate, Reason, advice_for
 from .recording import Marker, Recording
 from .results import Finding, RateResult, RateSettings
@@ -43,5 +43,6 @@ __all__ = [
     "advice_for",
     "clock_step_s",
     "clock_text",
+    "error_text",
     "ignore_progress",
 ]

@@ -14,6 +14,11 @@ class Cancelled(BaseException):
     """
 
 
+def error_text(error: BaseException) -> str:
+    """Return an unforeseen error's kind and message on one line, to go inside a sentence."""
+    return " ".join(f"{type(error).__name__}: {error}".split())
+
+
 Progress = Callable[[float], None]
 """Called with the finished share, 0 to 1. It raises `Cancelled` when the user has had enough."""
 

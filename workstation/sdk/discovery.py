@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from workstation.folders import user_folder
-from workstation.model import InputError
+from workstation.model import InputError, error_text
 
 from .plugin import Plugin
 
@@ -78,8 +78,9 @@ class Catalog:
                     raise ValueError(f"the name '{plugin.name}' is taken")
                 self._plugins[plugin.name] = plugin
         except (Exception, SystemExit) as error:
-            cause = " ".join(f"{type(error).__name__}: {error}".split())
-            self._failures[source] = f"The plugin {source} could not be loaded ({cause})."
+            self._failures[source] = (
+                f"The plugin {source} could not be loaded ({error_text(error)})."
+            )
 
 
 def _plugins_in_file(path: Path) -> list[Any]:
