@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from tests.gui import mouse
 from tests.plugin_files import documented_example, install
 from workstation import api
+from workstation.gui.document import Source
 from workstation.gui.plots import Plot
 from workstation.gui.theme import theme
 from workstation.model import Role
@@ -313,7 +314,7 @@ def test_a_slow_analysis_shows_progress_and_can_be_cancelled(qtbot, window, desk
     while jobs.active():
         window.job_status.cancel_button.click()
     settle()
-    assert (document.result, desk.overview.problem.text) == (None, "The analysis was cancelled.")
+    assert (document.result, desk.problem.text) == (None, "The analysis was cancelled.")
 
 
 def test_unsaved_edits_are_asked_about(window, desk, person, press, settle):
@@ -326,3 +327,19 @@ def test_unsaved_edits_are_asked_about(window, desk, person, press, settle):
     assert [question.partition("?")[0] for question in person.questions[1:]] == [
         "Save your changes to it's <b>mine"
     ] * 2
+
+
+def test_a_recording_without_steps_has_no_tabs_of_the_last_method(window, desk, choose, settle):
+    choose(desk.settings_panel.method_box, HHT)
+    window.context.document.show(simulate(None, 10, 25), Source(), None, "It has no pulse wave.")
+    settle()
+    titles = [desk.tabs.tabText(index) for index in range(desk.tabs.count())]
+    assert titles == ["Steps", "Map", "Reference", "Agreement"]
+
+
+def test_every_tab_is_in_sight_in_a_narrow_window(window, desk, choose, wait):
+    choose(desk.settings_panel.method_box, HHT)
+    bar = desk.tabs.tabBar()
+    window.resize(1240, 700)
+    wait(lambda: desk.tabs.width() < 900)
+    wait(lambda: bar.tabRect(bar.count() - 1).right() <= bar.width())

@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
@@ -58,6 +60,14 @@ class NumberBox(QDoubleSpinBox):
         self.setSuffix(f" {unit}" if unit else "")
         self.setKeyboardTracking(False)
         _fit_for_forms(self)
+
+    def event(self, event: QEvent) -> bool:
+        # A letter cannot be part of the number, so it is left to whichever command has that key.
+        is_letter = isinstance(event, QKeyEvent) and event.text().isalpha()
+        is_offer = event.type() == QEvent.Type.ShortcutOverride
+        if is_letter and is_offer and not QApplication.keyboardModifiers():
+            return False
+        return super().event(event)
 
     def textFromValue(self, value: float) -> str:
         return f"{value:f}".rstrip("0").rstrip(".")
@@ -203,7 +213,11 @@ class Slider(Editor):
         self.slider.setMaximum(_SLIDER_STEPS)
         self._describe(self.slider, "slider")
         self._reading = label()
-        self._reading.setMinimumWidth(90)
+        # Room for any reading, or the slider would change its length under the pointer.
+        self._reading.ensurePolished()
+        self._reading.setMinimumWidth(
+            self._reading.fontMetrics().horizontalAdvance(f"0.0000 {spec.unit}")
+        )
         self.slider.valueChanged.connect(self._moved)
         self.slider.sliderReleased.connect(self._moved)
         self.setLayout(row(label(spec.title, "muted"), (self.slider, 1), self._reading))
@@ -246,8 +260,9 @@ class ParameterForm(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(5)
-        grid.setColumnStretch(0, 1)
-        grid.setColumnStretch(1, 1)
+        grid.setHorizontalSpacing(4)
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 3)
         for name, editor in self.editors.items():
             title = label(editor.spec.title, "muted", wrap=True)
             describe(title, editor.spec.title, editor.spec.help)

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QWidget
 
 from workstation.model import InputError
 
+from ..importing.wording import naming_controls
 from ..menus import Menus
-from ..widgets import action, button, card, column, panel, row
+from ..widgets import Banner, action, button, card, column, panel, row
 from ..workspace import Context
 from .edits import Edits
 from .focus import Focus
@@ -32,6 +33,7 @@ class Desk(QWidget):
         self.focus = Focus(context, self)
         self.edits = Edits(context, self.focus)
         self.overview = Overview(context, self.focus, self.edits)
+        self.problem = Banner(closable=False)
         self.reading = Reading(self.focus)
         self.settings_panel = SettingsPanel(context, self.focus, self.edits)
         self.tabs = Tabs(context, self.focus, self.edits)
@@ -41,14 +43,15 @@ class Desk(QWidget):
         self._lay_out()
         self._add_actions()
         self._document.opened.connect(self._start_over)
+        self._document.result_changed.connect(self._show_problem)
         self._start_over()
+        self._show_problem()
 
     def shut_down(self) -> None:
         self.focus.stop()
         self._context.preferences.set(_LAYOUT_KEY, self._splitter.sizes())
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.overview.wave.setFocus()
         for entry in self.actions():
             entry.setVisible(True)
 
@@ -80,6 +83,12 @@ class Desk(QWidget):
         for part in (self.settings_panel, self.overview, self.focus):
             part.start_over()
 
+    def _show_problem(self) -> None:
+        document = self._document
+        again = button("Analyse again", "Analyse the whole recording", document.analyze)
+        problem = naming_controls(document.problem)
+        self.problem.tell(problem, "warning", [again] if document.settings else [])
+
     def _lay_out(self) -> None:
         self._splitter.addWidget(card(column(self.overview, margin=6)))
         self._splitter.addWidget(card(column(self.tabs, margin=6)))
@@ -102,7 +111,7 @@ class Desk(QWidget):
             )
         )
         side.setFixedWidth(_SIDE_WIDTH_PX)
-        self.setLayout(row((self._splitter, 1), side))
+        self.setLayout(column(self.problem, (row((self._splitter, 1), side), 1)))
 
     def _add_actions(self) -> None:
         menus, focus, edits = self._context.shared(Menus), self.focus, self.edits
@@ -144,7 +153,10 @@ class Desk(QWidget):
         }
         for menu, rows in entries.items():
             menu.addSeparator()
-            menu.addActions([action(self, *entry) for entry in rows])
+            for entry in rows:
+                added = action(self, *entry)
+                added.setAutoRepeat(menu is menus.view_menu)
+                menu.addAction(added)
 
     def _zoom(self, factor: float) -> None:
         self.overview.zoom(factor, sum(self.focus.span_s or ()) / 2)

@@ -13,6 +13,8 @@ from ..workspace import Context
 # longer than this gives way to the next, and its old number is taken off the screen.
 _PATIENCE_MS = 200
 
+WORKING = "Working…"
+
 _Request = tuple[RateSettings, tuple[Gap, ...], float]
 
 
@@ -47,7 +49,7 @@ class Focus(QObject):
     def start_over(self) -> None:
         self.stop()
         self._requested = None
-        self._show(None, "Working…" if self._document.settings else self._document.problem)
+        self._show(None, WORKING if self._document.settings else self._document.problem)
         self.move_to(0.0)
 
     def stop(self) -> None:
@@ -113,7 +115,7 @@ class Focus(QObject):
 
     def _lose_patience(self) -> None:
         if self._jobs.active(self):
-            self._show(None, "Working…")
+            self._show(None, WORKING)
         self._inspect()
 
     def _show(self, inspection: Inspection | None, message: str) -> None:

@@ -6,10 +6,9 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from workstation.analysis.summary import summarize
 from workstation.model import clock_text
 
-from ..importing.wording import naming_controls
 from ..menus import Menus
 from ..theme import icon
-from ..widgets import STRETCH, Banner, ElidedLabel, button, column, row
+from ..widgets import STRETCH, ElidedLabel, column, row
 from ..workspace import Context
 from .edits import Edits
 from .focus import Focus
@@ -26,7 +25,6 @@ class Overview(QWidget):
         self._name, self.facts = ElidedLabel(look="heading"), ElidedLabel(look="muted")
         self._name.setMaximumWidth(300)
         self._findings = ElidedLabel(look="muted")
-        self.problem = Banner(closable=False)
         self.wave = OverviewWave(context, focus, edits)
         self.trend = OverviewTrend(context, focus)
         self.trend.setXLink(self.wave)
@@ -46,9 +44,7 @@ class Overview(QWidget):
         header = row(self._name, self.facts, STRETCH, row(*tools, spacing=0), spacing=12)
         header.setContentsMargins(6, 0, 0, 0)
         self._findings.setContentsMargins(6, 0, 0, 0)
-        self.setLayout(
-            column(header, self._findings, self.problem, (self.wave, 2), (self.trend, 3), spacing=2)
-        )
+        self.setLayout(column(header, self._findings, (self.wave, 2), (self.trend, 3), spacing=2))
         document.changed.connect(self._describe)
         document.result_changed.connect(self._describe)
 
@@ -83,9 +79,6 @@ class Overview(QWidget):
         latest = {finding.kind: finding.summary for finding in recording.findings}
         self._findings.setText("   ".join(latest.values()))
         self._findings.setVisible(bool(latest))
-        if (problem := naming_controls(document.problem)) != self.problem.text:
-            again = button("Analyse again", "Analyse the whole recording", document.analyze)
-            self.problem.tell(problem, "warning", [again] if document.settings else [])
 
 
 def _tool(entry: QAction, icon_name: str) -> QToolButton:

@@ -61,7 +61,9 @@ class Presets(QWidget):
         self._edits.set_parameters("Apply preset", self._stored()[name])
 
     def _ask_name(self) -> None:
-        name, accepted = QInputDialog.getText(self, "Keep as a preset", "Name:")
+        name, accepted = QInputDialog.getText(
+            self, "New preset", "A name to keep these parameters under:"
+        )
         if accepted:
             self.keep(name)
 

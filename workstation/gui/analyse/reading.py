@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from workstation.model import advice_for, clock_text
 
 from ..widgets import STRETCH, ElidedLabel, column, icon_button, label, row, set_tone, tooltip
-from .focus import Focus
+from .focus import WORKING, Focus
 
 _NO_NUMBER = "– –"
 
@@ -43,15 +43,16 @@ class Reading(QWidget):
         span_s = (estimate.start_s, estimate.end_s) if estimate else self._focus.span_s
         times = " to ".join(clock_text(edge_s, 1 if edge_s % 1 else 0) for edge_s in span_s or ())
         self.span.setText(f"Window {times}" if times else "No window")
-        rate, unit, verdict, tone, detail = _NO_NUMBER, "/min", self._focus.message, "", ""
+        rate, unit, verdict, tone, detail = _NO_NUMBER, "/min", "No rate", "", self._focus.message
+        if detail == WORKING:
+            verdict, detail = detail, ""
         if estimate and estimate.rate_bpm is None:
             cause, _, particulars = estimate.reason.partition(": ")
             verdict, tone = cause[:1].upper() + cause[1:], "warning"
             guess_bpm = estimate.best_guess_bpm
             guess = f"Best guess {guess_bpm:.1f}/min." if guess_bpm else ""
-            detail = " ".join(
-                filter(None, (particulars and f"({particulars})", advice_for(cause), guess))
-            )
+            particulars = particulars and f"{particulars[:1].upper()}{particulars[1:]}."
+            detail = " ".join(filter(None, (guess, particulars, advice_for(cause))))
         elif estimate:
             rate, verdict, tone = f"{estimate.rate_bpm:.1f}", "Measured", "good"
             if estimate.uncertainty_bpm is not None:

@@ -122,7 +122,9 @@ class SettingsPanel(QWidget):
         saved = [result.settings for result in recording.results]
         self.saved_box.clear()
         for number, each in enumerate(saved, 1):
-            self.saved_box.addItem(f"{number}. {each.method} {each.version}, {each.channels[0]}")
+            self.saved_box.addItem(f"{number}. {each.method}, {each.channels[0]}")
+            tip = f"Version {each.version}; {each.window_s:g} s windows every {each.hop_s:g} s"
+            self.saved_box.setItemData(number - 1, tooltip(tip), Qt.ItemDataRole.ToolTipRole)
         self.saved_box.setCurrentIndex(
             saved.index(settings) if settings and settings in saved else -1
         )

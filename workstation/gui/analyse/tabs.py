@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton
 
 from workstation.model import Step
@@ -19,13 +20,15 @@ from .focus import Focus
 from .map_page import MapPage
 from .steps.page import PagePlan, StepPage, outline_of, plan_pages
 
-_MAX_TAB_LETTERS = 22
+_MAX_TAB_LETTERS = 26
+_MIN_TAB_LETTERS = 11
 
 
 class Tabs(QTabWidget):
     def __init__(self, context: Context, focus: Focus, edits: Edits) -> None:
         super().__init__()
-        self._focus, self._edits = focus, edits
+        self._document, self._focus, self._edits = context.document, focus, edits
+        self._titles: list[str] = []
         self._outline: object = None
         self._method = ""
         self.step_pages: list[StepPage] = []
@@ -40,18 +43,24 @@ class Tabs(QTabWidget):
             (self.agreement, "Agreement", "Methods side by side against a reference"),
         ):
             self.setTabToolTip(self.addTab(page, title), tip)
+        self._add_export_button()
         self._replace_step_pages(())
         self.setCurrentIndex(0)
-        self._add_export_button()
         focus.inspected.connect(self._follow_steps)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_titles()
+
     def _follow_steps(self) -> None:
-        if inspection := self._focus.inspection:
-            steps, method = inspection.estimate.steps, inspection.settings.method
-            # A window without steps, as in a gap, keeps the pages for the next one that has them.
-            if method != self._method or (steps and outline_of(steps) != self._outline):
-                self._replace_step_pages(steps)
-                self._method = method
+        inspection = self._focus.inspection
+        settings = inspection.settings if inspection else self._document.settings
+        steps = inspection.estimate.steps if inspection else ()
+        method = settings.method if settings else ""
+        # A window without steps, as in a gap, keeps the pages for the next one that has them.
+        if method != self._method or (steps and outline_of(steps) != self._outline):
+            self._replace_step_pages(steps)
+            self._method = method
 
     def _replace_step_pages(self, steps: Sequence[Step]) -> None:
         current, title = self.currentWidget(), self.tabToolTip(self.currentIndex())
@@ -59,7 +68,7 @@ class Tabs(QTabWidget):
         self._outline = outline_of(steps)
         self.step_pages = [StepPage(plan, steps, self._focus, self._edits) for plan in plans]
         for index, (plan, page) in enumerate(zip(plans, self.step_pages, strict=True)):
-            self.insertTab(index, page, _tab_text(plan.title))
+            self.insertTab(index, page, "")
             self.setTabToolTip(index, tooltip(plan.title))
         if current in old_pages:
             titles = [tooltip(plan.title) for plan in plans]
@@ -67,6 +76,17 @@ class Tabs(QTabWidget):
         for page in old_pages:
             self.removeTab(self.indexOf(page))
             page.deleteLater()
+        self._titles = [plan.title for plan in plans]
+        self._fit_titles()
+
+    def _fit_titles(self) -> None:
+        """Shorten the steps' titles until every tab is in sight."""
+        room_px = self.width() - self.cornerWidget().sizeHint().width()
+        for letters in range(_MAX_TAB_LETTERS, _MIN_TAB_LETTERS - 1, -1):
+            for index, title in enumerate(self._titles):
+                self.setTabText(index, _tab_text(title, letters))
+            if self.tabBar().sizeHint().width() <= room_px:
+                break
 
     def _add_export_button(self) -> None:
         self.export_menu = QMenu(self)
@@ -86,10 +106,10 @@ class Tabs(QTabWidget):
                 add_export_actions(self.export_menu.addMenu(name), plot)
 
 
-def _tab_text(title: str) -> str:
+def _tab_text(title: str, letters: int) -> str:
     """Shorten a long title to its first phrase; the tooltip and the plot have all of it."""
-    if len(title) > _MAX_TAB_LETTERS:
+    if len(title) > letters:
         title = re.split(r"[,:(]| (?:and|at|in|of|over|with) ", title)[0].strip()
-    if len(title) > _MAX_TAB_LETTERS:
-        title = title[: _MAX_TAB_LETTERS - 1] + "…"
+    if len(title) > letters:
+        title = title[: letters - 1].rstrip() + "…"
     return title.replace("&", "&&")
