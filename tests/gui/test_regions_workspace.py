@@ -7,7 +7,7 @@ from tests.gui.hurried import HurriedSource, connect
 from workstation.gui.document import Source
 from workstation.model import Gap
 from workstation.simulation import Scenario, example_regions, simulate
-from workstation.storage import open_session, write_session
+from workstation.storage import edit_session, open_session, write_session
 
 BURSTS = ((30, 35), (85, 90), (140, 145))
 
@@ -93,9 +93,11 @@ def test_files_are_pooled_by_name_and_the_winning_file_is_opened(
         regions.sites.table.item(row, 0).setText("<b>ear")
     wait(lambda: regions.finding)
     assert ranked(regions) == ["<b>ear", "a"]
+    edit_session(tmp_path / "b.h5", lambda old: replace(old, breaths_s=(1.0, 5.0)))
     regions.choose_button.click()
     document = window.context.document
     wait(lambda: document.recording)
+    assert document.recording.breaths_s == (1.0, 5.0)
     assert document.source.path.name == "b.h5" and document.recording.findings == (regions.finding,)
     assert len(regions.sites.entries) == 3
 

@@ -26,7 +26,7 @@ class Source:
     is_session: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _State:
     """One stop in the undo history; `label` names the edit that led to it."""
 
@@ -136,6 +136,15 @@ class Document(QObject):
         if self.recording:
             self.edit(f"Add {finding.kind} result", findings=(*self.recording.findings, finding))
 
+    def adopt(self, **fields: Any) -> None:
+        """Take on what the session's file already holds. It is no edit, so undo leaves it alone."""
+        assert self._saved is not None
+        states = [*self._history, self._saved]
+        renewed = {each.recording: replace(each.recording, **fields) for each in states}
+        for each in dict.fromkeys(states):
+            each.recording = renewed[each.recording]
+        self.changed.emit()
+
     def undo(self) -> None:
         if self.undo_label:
             self._position -= 1
@@ -160,6 +169,7 @@ class Document(QObject):
         path = new_path or self.source.path
         assert path is not None
         state, recording = self._history[self._position], self.with_analysis()
+        state.merge_key = None
 
         def write(progress: Progress) -> None:
             from workstation import storage
@@ -167,11 +177,12 @@ class Document(QObject):
             if new_path:
                 storage.write_session(path, recording, progress)
             else:
-                storage.update_session(path, recording)
+                storage.update_session(path, _with_notes_of(storage.open_session(path), recording))
 
         def saved(_: None) -> None:
             if state in self._history:
-                self._mark_saved(state, Source(path, None, True), recording.results)
+                self._saved, self.source = state, Source(path, None, True)
+                self.adopt(results=recording.results)
             if then:
                 then()
 
@@ -224,15 +235,7 @@ class Document(QObject):
             self.result, self.problem = result, problem
             self.result_changed.emit()
 
-    def _mark_saved(self, state: _State, source: Source, results: tuple[RateResult, ...]) -> None:
-        # Saved analyses are no edit: undo must not take them out of the session again.
-        index = self._history.index(state)
-        renewed = {
-            each.recording: replace(each.recording, results=results) for each in self._history
-        }
-        self._history = [
-            replace(each, recording=renewed[each.recording], merge_key=None)
-            for each in self._history
-        ]
-        self._saved, self.source = self._history[index], source
-        self.changed.emit()
+
+def _with_notes_of(stored: Recording, recording: Recording) -> Recording:
+    """Notes are edited in the session list, straight in the file, so the file's are the newest."""
+    return replace(recording, subject_code=stored.subject_code, notes=stored.notes)

@@ -61,8 +61,7 @@ class FileActions:
             else:
                 self._context.jobs.failed.emit(problem)
 
-        label = f"Opening {chosen[0].name}"
-        self.after_saving(lambda: self._context.jobs.start("open", label, read, self._show, fail))
+        self._context.jobs.start("open", f"Opening {chosen[0].name}", read, self._offer, fail)
 
     def preview(
         self,
@@ -82,8 +81,9 @@ class FileActions:
         from .exporting.dialog import ExportDialog
 
         document = self._document
-        if recording := document.with_analysis() if document.result else document.recording:
-            ExportDialog(self._context, recording, document.source.path).open()
+        if document.recording:
+            self._show_which()
+            ExportDialog(self._context, document.with_analysis(), document.source.path).open()
 
     def open_dropped(self, paths: list[Path]) -> None:
         """Open one file; several, or a folder, make a batch."""
@@ -108,9 +108,7 @@ class FileActions:
 
             return _prepare(example_recording(), Source(), None)
 
-        self.after_saving(
-            lambda: self._context.jobs.start("open", "Making the example", make, self._show)
-        )
+        self._context.jobs.start("open", "Making the example", make, self._offer)
 
     def save(self, then: Callable[[], object] | None = None) -> None:
         if self._document.source.is_session:
@@ -128,6 +126,7 @@ class FileActions:
         recording, result = self._document.recording, self._document.result
         if recording is None or result is None:
             return
+        self._show_which()
         path = choose_output(self._window, "Write a report", f"{recording.name} report", ".pdf")
         if path is None:
             return
@@ -141,7 +140,9 @@ class FileActions:
             sentences = f"The report is in {path}. {warning}".strip()
             self._context.tell.emit(sentences, "warning" if warning else "good")
 
-        self._context.jobs.start(("report", path), "Writing the report", write, tell)
+        self._context.jobs.start(
+            ("report", path), "Writing the report", write, tell, is_awaited=True
+        )
 
     def after_saving(self, proceed: Callable[[], object]) -> None:
         """Call `proceed` once unsaved edits are saved or given up, unless the user cancels."""
@@ -149,11 +150,28 @@ class FileActions:
         answer: str | None = "Discard"
         if recording and self._document.has_unsaved_edits:
             question = f"Save your changes to {recording.name}?"
-            answer = ask(self._window, question, "They are kept in a session.", "Save", "Discard")
+            detail = "Otherwise they are lost."
+            if not self._document.source.is_session:
+                detail = "They go into a new session; the file that you opened stays as it is."
+            answer = ask(self._window, question, detail, "Save", "Discard")
         if answer == "Save":
             self.save(proceed)
         elif answer == "Discard":
             proceed()
+
+    def _offer(self, opened: _Opened) -> None:
+        """Ask about edits only now: some may have been made while the file was being read."""
+        document = self._document
+        was_edited = document.has_unsaved_edits
+
+        def proceed() -> None:
+            was_saved_since = was_edited and not document.has_unsaved_edits
+            if was_saved_since and opened.source.path == document.source.path:
+                self.open(opened.source.path)
+            else:
+                self._show(opened)
+
+        self.after_saving(proceed)
 
     def _show(self, opened: _Opened) -> None:
         remarks, source = " ".join(opened.recording.remarks), opened.source
@@ -161,9 +179,13 @@ class FileActions:
         if can_be_corrected(remarks) and source.path and not source.is_session:
             correct = functools.partial(self.preview, source.path, source.options)
             buttons.append(button("Check…", "See and correct how the file is read", correct))
+        self._context.go_to.emit("analyse")
         self._context.offer.emit(naming_controls(remarks), "info", buttons)
         self._document.show(opened.recording, opened.source, opened.settings, opened.problem)
         self._remember_source()
+
+    def _show_which(self) -> None:
+        """From Record, the open recording could be mistaken for the one that was just made."""
         self._context.go_to.emit("analyse")
 
     def _saved(self, then: Callable[[], object] | None) -> None:

@@ -24,6 +24,7 @@ class Job:
     on_error: Callable[[str], object] | None
     on_cancel: Callable[[], object] | None = None
     cancellable: bool = True
+    is_awaited: bool = False
     share: float = 0.0
     cancelled: bool = False
     result: Any = None
@@ -68,15 +69,18 @@ class Jobs(QObject):
         on_done: Callable[[Any], object] | None = None,
         on_error: Callable[[str], object] | None = None,
         on_cancel: Callable[[], object] | None = None,
+        *,
+        is_awaited: bool = False,
     ) -> None:
         """Run `work(progress)` in place of earlier jobs with this key, whose results are dropped.
 
         `on_cancel` is called if the user stops it, and not if a newer job takes its place.
+        The window asks before it closes on a job that `is_awaited`, such as an export.
         """
         for earlier in self._queues.get(key, ()):
             earlier.on_cancel = None
             earlier.cancelled = True
-        self._enqueue(Job(key, label, work, on_done, on_error, on_cancel))
+        self._enqueue(Job(key, label, work, on_done, on_error, on_cancel, is_awaited=is_awaited))
 
     def write(
         self,

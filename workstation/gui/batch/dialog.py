@@ -94,7 +94,13 @@ class BatchDialog(QDialog):
                 outcomes.append(outcome)
 
         self._jobs.start(
-            self, "Analysing the batch", work, lambda _: self._refresh(), self._warn, self._refresh
+            self,
+            "Analysing the batch",
+            work,
+            lambda _: self._refresh(),
+            self._warn,
+            self._refresh,
+            is_awaited=True,
         )
         self._timer.start()
         self._refresh()

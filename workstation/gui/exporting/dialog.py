@@ -50,14 +50,15 @@ class ExportDialog(QDialog):
             QListWidgetItem(channel.name, self.channels).setCheckState(Qt.CheckState.Checked)
         self._lay_out()
         self.channels.itemChanged.connect(self._enable)
+        has_rates = bool(recording.results and recording.results[-1].estimates)
         for each, choice in self.formats.items():
             describe(choice, each.title, each.detail)
-            choice.setEnabled(bool(recording.results) or not each.is_rates)
+            choice.setEnabled(has_rates or not each.is_rates)
             choice.toggled.connect(self._enable)
         self.formats[_FORMATS[0]].setChecked(True)
 
     def _lay_out(self) -> None:
-        self.setWindowTitle("Export")
+        self.setWindowTitle(f"Export {self._recording.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         left_out = "The name, subject code, date, device, notes and marker labels."
         describe(self.channels, "Channels", "The channels to export")
@@ -118,5 +119,6 @@ class ExportDialog(QDialog):
             f"Exporting {path.name}",
             write,
             lambda _: tell.emit(f"The export is in {path}.", "good"),
+            is_awaited=True,
         )
         self.accept()

@@ -9,10 +9,11 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
 from workstation.acquisition.sensor import LinkState, Sensor
-from workstation.model import PULSE_ROLES, Channel, Polarity
+from workstation.model import PULSE_ROLES, Channel, Polarity, Role
 
 from ..plots import Line, Plot
 from ..plots.layers import LINE_STYLES
+from ..theme import ColorName
 from ..widgets import (
     STRETCH,
     Banner,
@@ -32,6 +33,7 @@ _WAVE_S = 6.0
 _WAVE_POINTS = 600
 _REDRAW_MS = 100
 _SIDE_BUTTONS = 3
+_COLORS: dict[Role, ColorName] = {Role.RED: "danger", Role.IR: "accent", Role.GREEN: "good"}
 
 
 @dataclass(frozen=True)
@@ -140,4 +142,5 @@ def _scaled(channel: Channel, number: int) -> Line:
         sign = -1 if channel.polarity is Polarity.FALLING else 1
         values = sign * (values - known.mean()) / (known.std() or 1)
     times_s = (np.arange(len(values)) - len(values)) * step / channel.rate_hz
-    return Line(times_s, values, channel.name, number, LINE_STYLES[number % len(LINE_STYLES)])
+    color = _COLORS.get(channel.role, number)
+    return Line(times_s, values, channel.name, color, LINE_STYLES[number % len(LINE_STYLES)])

@@ -10,6 +10,7 @@ from workstation.acquisition.recorder import Recorder
 from workstation.folders import user_folder
 from workstation.model import InputError
 
+from ..folders import make_private_folder
 from ..sensors import ConnectedSensors
 from ..workspace import Context
 
@@ -34,10 +35,10 @@ class RecordingControl(QObject):
 
         def begin(_progress: object) -> None:
             try:
-                recorder.path.parent.mkdir(0o700, parents=True, exist_ok=True)
-            except OSError as error:
+                make_private_folder(recorder.path.parent)
+            except InputError:
                 recorder.stop()
-                raise InputError(f"Cannot make {recorder.path.parent}; check the disk.") from error
+                raise
             recorder.start(subject_code, notes)
 
         def begun(_: None) -> None:

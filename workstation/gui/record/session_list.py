@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QUrl, Signal
-from PySide6.QtGui import QDesktopServices, QHideEvent, QShowEvent
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTableWidget, QTableWidgetItem, QWidget
 
 from workstation.folders import user_folder
@@ -12,6 +12,7 @@ from workstation.model import clock_text
 from workstation.storage import edit_session
 from workstation.storage.listing import SessionEntry, list_sessions
 
+from ..folders import show_folder
 from ..widgets import STRETCH, ElidedLabel, button, card, column, describe, label, row, table
 from ..workspace import Context
 
@@ -80,7 +81,7 @@ class SessionList(QWidget):
     def save_edits(self) -> None:
         if (entry := self._edited()) is None:
             return
-        self._editing = entry
+        stored, self._editing = self._editing, entry
         self._entries = [entry if each.path == entry.path else each for each in self._entries]
         self.save.setEnabled(False)
         subject_code, notes = entry.subject_code, entry.notes
@@ -93,15 +94,18 @@ class SessionList(QWidget):
 
         def written(path: Path) -> None:
             document = self._context.document
-            if document.source.path == path:  # or its next save would bring the old notes back
-                was_saved = not document.has_unsaved_edits
-                document.edit("Edit notes", subject_code=subject_code, notes=notes)
-                if was_saved:
-                    document.save()
+            if document.source.path == path:
+                document.adopt(subject_code=subject_code, notes=notes)
             self.reload()
 
+        def failed(problem: str) -> None:
+            if self._editing is entry:  # what was typed stays, to be saved again
+                self._editing = stored
+                self.save.setEnabled(True)
+            self._context.jobs.failed.emit(problem)
+
         self._context.jobs.cancel(self)  # a listing under way would show the old notes
-        self._context.jobs.write("Saving the notes", write, written)
+        self._context.jobs.write("Saving the notes", write, written, failed)
 
     def _edited(self) -> SessionEntry | None:
         if self._editing is None:
@@ -163,12 +167,7 @@ class SessionList(QWidget):
             self._context.jobs.write("", lambda _: entry.path, self._context.open_file.emit)
 
     def _show_folder(self) -> None:
-        folder = user_folder("sessions")
-        self._context.jobs.write(
-            "",
-            lambda _: folder.mkdir(0o700, parents=True, exist_ok=True),
-            lambda _: QDesktopServices.openUrl(QUrl.fromLocalFile(folder)),
-        )
+        show_folder(self._context, user_folder("sessions"))
 
 
 def _cells(entry: SessionEntry) -> list[str]:

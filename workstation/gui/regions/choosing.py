@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from workstation.analysis.settings import rate_settings
 from workstation.model import PULSE_ROLES, Finding, RateSettings, Recording
+from workstation.storage import open_session
 
 from ..files import FileActions
 from ..workspace import Context
@@ -24,9 +25,16 @@ def analyse_entry(context: Context, entry: Entry, finding: Finding) -> None:
     document, name = context.document, entry.site.channel.name
     earlier = document.settings if is_open(context, entry) else None
 
-    def prefer(settings: RateSettings) -> None:
+    def prepare(_progress: object) -> tuple[Recording, RateSettings]:
+        recording, source = entry.site.recording, entry.source
+        if source.is_session and source.path:
+            recording = open_session(source.path)  # it may have been edited since it was listed
+        return recording, _settings_for(recording, name, earlier)
+
+    def prefer(recording: Recording, settings: RateSettings) -> None:
         if not is_open(context, entry):
-            document.show(entry.site.recording, entry.source, settings)
+            context.tell.emit("", "info")  # any remark was about the recording that is closing
+            document.show(recording, entry.source, settings)
         assert document.recording
         kept = document.recording.findings
         document.edit(
@@ -37,15 +45,13 @@ def analyse_entry(context: Context, entry: Entry, finding: Finding) -> None:
         )
         context.go_to.emit("analyse")
 
-    def proceed(settings: RateSettings) -> None:
+    def proceed(prepared: tuple[Recording, RateSettings]) -> None:
         if is_open(context, entry):
-            prefer(settings)
+            prefer(*prepared)
         else:
-            context.shared(FileActions).after_saving(lambda: prefer(settings))
+            context.shared(FileActions).after_saving(lambda: prefer(*prepared))
 
-    context.jobs.start(
-        analyse_entry, "", lambda _: _settings_for(entry.site.recording, name, earlier), proceed
-    )
+    context.jobs.start(analyse_entry, "", prepare, proceed)
 
 
 def _settings_for(recording: Recording, channel: str, earlier: RateSettings | None) -> RateSettings:

@@ -19,7 +19,7 @@ class ComparisonView(QWidget):
         self.curves.set_rules(
             [Rule(0, "noise", horizontal=True), Rule(-1, "steady breathing", horizontal=True)]
         )
-        self.history = Plot("RMS kurtosis in the band", "Time (m:ss)", "RMS", clock_axis=True)
+        self.history = Plot("RMS kurtosis in the band", "Time (min:s)", "RMS", clock_axis=True)
         self.history.set_rules([Rule(1, "disturbed above", horizontal=True)])
         headers = ("Rank", "Region", "Area (Hz)", "95% interval", "Length", "Clean pulse")
         self.ranking = table("Ranking", headers)

@@ -237,6 +237,7 @@ class RegionsWorkspace(Workspace):
             return comparison, regions_finding(ranking, comparison)
 
         def cancelled() -> None:
+            self.view.show_comparison(None)
             self._show_state(None, "The comparison was cancelled.", "info")
 
         self.context.jobs.start(
