@@ -21,7 +21,9 @@ from workstation.gui.log import ErrorTrap
 from workstation.gui.main_window import MainWindow
 from workstation.gui.rail import PAGES
 from workstation.gui.theme import DARK, theme
-from workstation.model import InputError
+from workstation.model import Gap, InputError
+from workstation.simulation import simulate
+from workstation.storage import write_session
 
 
 def drop(window, *paths):
@@ -84,6 +86,51 @@ def test_a_file_that_cannot_be_opened_leaves_the_open_one(window, settle, tmp_pa
     settle()
     assert "absent.csv" in window.banner.text
     assert window.context.document.result is not None
+
+
+def test_edits_made_while_a_file_is_read_are_asked_about(window, settle, person, tmp_path):
+    document = window.context.document
+    window.files.open_example()
+    settle()
+    window.files.open(write_pulse(tmp_path / "pulse.csv"))
+    document.edit("Exclude", exclusions=(Gap(0, 5),))
+    settle()
+    assert len(person.questions) == 1
+    assert document.recording.exclusions == (Gap(0, 5),)
+
+
+def test_reopening_a_session_shows_what_was_just_saved(window, settle, person, tmp_path):
+    document, path = window.context.document, tmp_path / "a.h5"
+    write_session(path, simulate(None, 40, 25))
+    window.files.open(path)
+    settle()
+    document.edit("Exclude", exclusions=(Gap(0, 5),))
+    person.will_answer("Save")
+    window.files.open(path)
+    settle()
+    assert (document.recording.exclusions, document.undo_label) == ((Gap(0, 5),), "")
+
+
+def test_undo_and_news_of_a_file_stay_in_their_workspace(window, settle):
+    window.files.open_example()
+    settle()
+    window.context.document.edit("Exclude", exclusions=(Gap(0, 5),))
+    window.context.tell.emit("About this file.", "info")
+    for key, is_here in (("record", False), ("analyse", True)):
+        window.go_to(key)
+        assert window.menus.undo.isEnabled() == window.banner.isVisible() == is_here
+    window.show_error("Trouble.")
+    window.go_to("record")
+    assert window.banner.isVisible()
+
+
+def test_closing_on_an_unfinished_export_asks_first(window, settle, person):
+    release = threading.Event()
+    window.context.jobs.start("key", "Exporting a.csv", lambda _: release.wait(), is_awaited=True)
+    window.close()
+    release.set()
+    assert window.isVisible() and "Exporting a.csv" in person.questions[0]
+    settle()
 
 
 def test_a_dropped_folder_is_a_batch_with_one_table(window, settle, person, tmp_path):

@@ -1,11 +1,12 @@
 """The main window: the rail, one workspace at a time, a banner and the status bar."""
 
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QPushButton, QStackedWidget, QWidget
 
 from workstation import RESEARCH_NOTICE
 from workstation.folders import resource_path
@@ -15,7 +16,7 @@ from .menus import Menus
 from .rail import PAGES, Page, Rail
 from .status import JobStatus
 from .theme import theme
-from .widgets import Banner, action, column, label, panel, row
+from .widgets import Banner, action, ask, column, label, panel, row, set_tone
 from .workspace import Context, Workspace
 
 _FIRST_PAGE = "analyse"
@@ -29,9 +30,11 @@ class MainWindow(QMainWindow):
         self.files = context.shared(FileActions)
         self.banner = Banner()
         self.job_status = JobStatus(context.jobs)
+        self.recording_news = label(look="heading")
         self.rail = Rail()
         self._stack = QStackedWidget()
         self._workspaces: dict[str, Workspace] = {}
+        self._banner_page: QWidget | None = None
         self._edits_settled = False
         self.menus = context.shared(Menus)
         self._lay_out()
@@ -39,8 +42,10 @@ class MainWindow(QMainWindow):
         context.go_to.connect(self.go_to)
         context.open_file.connect(self.files.open)
         context.open_example.connect(self.files.open_example)
-        context.tell.connect(self.banner.tell)
-        context.offer.connect(self.banner.tell)
+        context.tell.connect(self._tell)
+        context.offer.connect(self._tell)
+        context.retract.connect(self._retract)
+        context.recording_news.connect(self.recording_news.setText)
         context.mention.connect(lambda text: self.statusBar().showMessage(text, 5000))
         context.jobs.failed.connect(self.show_error)
         context.document.changed.connect(self._show_title)
@@ -57,7 +62,11 @@ class MainWindow(QMainWindow):
         return self._workspaces[key]
 
     def go_to(self, key: str) -> None:
-        self._stack.setCurrentWidget(self.workspace(key))
+        page = self.workspace(key)
+        self._stack.setCurrentWidget(page)
+        page.setFocus()  # or a field would get it, and swallow the workspace's keys
+        self.banner.setVisible(bool(self.banner.text) and self._banner_page in (None, page))
+        self.menus.allow_undo(key == "analyse")
         self.rail.buttons[key].setChecked(True)
         self.context.preferences.set("workspace", key)
 
@@ -69,7 +78,7 @@ class MainWindow(QMainWindow):
             )
 
     def show_error(self, sentence: str) -> None:
-        self.banner.tell(sentence, "danger")
+        self._tell(sentence, "danger")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -86,7 +95,7 @@ class MainWindow(QMainWindow):
             self.files.after_saving(self._close_without_asking)
             return
         self._edits_settled = False
-        if not all(workspace.may_close() for workspace in self._workspaces.values()):
+        if not self._may_close():
             event.ignore()
             return
         geometry = bytes(self.saveGeometry().toHex().data()).decode()
@@ -96,6 +105,22 @@ class MainWindow(QMainWindow):
         self.context.document.stop()
         self.context.jobs.shut_down()
         event.accept()
+
+    def _tell(self, text: str, tone: str, buttons: Sequence[QPushButton] = ()) -> None:
+        """Trouble shows everywhere. News of a file must not stand above someone's live signal."""
+        self._banner_page = self._stack.currentWidget() if tone in ("info", "good") else None
+        self.banner.tell(text, tone, buttons)
+
+    def _retract(self, text: str) -> None:
+        if self.banner.text == text:
+            self.banner.clear()
+
+    def _may_close(self) -> bool:
+        if awaited := [job.label for job in self.context.jobs.active() if job.is_awaited]:
+            detail = f"{awaited[0]} is not finished, and would be given up."
+            if not ask(self, "Close all the same?", detail, "Close"):
+                return False
+        return all(workspace.may_close() for workspace in self._workspaces.values())
 
     def _close_without_asking(self) -> None:
         self._edits_settled = True
@@ -107,7 +132,11 @@ class MainWindow(QMainWindow):
         content = column(self.banner, (self._stack, 1), margin=8)
         self.setCentralWidget(panel(row(self.rail, (content, 1), spacing=0)))
         self.statusBar().addPermanentWidget(self.job_status)
-        self.statusBar().addPermanentWidget(label(RESEARCH_NOTICE, "small"))
+        set_tone(self.recording_news, "danger")
+        notice = label(RESEARCH_NOTICE, "small")
+        notice.setContentsMargins(8, 0, 8, 0)
+        for each in (self.recording_news, notice):
+            self.statusBar().addPermanentWidget(each)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
         geometry = self.context.preferences.get("geometry", "")
         self.restoreGeometry(QByteArray.fromHex(geometry.encode()))

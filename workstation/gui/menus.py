@@ -2,16 +2,15 @@
 
 import functools
 from collections.abc import Callable
-from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from workstation import RESEARCH_NOTICE, __version__
 from workstation.folders import user_folder
 
 from .files import FileActions
+from .folders import show_folder
 from .log import log_path
 from .rail import PAGES
 from .theme import THEME_CHOICES, theme
@@ -29,6 +28,7 @@ class Menus:
         self._window = context.window
         self._context = context
         self._files = context.shared(FileActions)
+        self._may_undo = True
         bar = self._window.menuBar()
         self._add_file_menu(bar.addMenu("&File"))
         self.edit_menu = bar.addMenu("&Edit")
@@ -38,6 +38,11 @@ class Menus:
         self._add_help_menu(bar.addMenu("&Help"))
         context.document.changed.connect(self._enable)
         context.document.result_changed.connect(self._enable)
+        self._enable()
+
+    def allow_undo(self, is_allowed: bool) -> None:
+        """Only where the edits can be seen, or a stray key would take one back unnoticed."""
+        self._may_undo = is_allowed
         self._enable()
 
     def _add(
@@ -89,8 +94,8 @@ class Menus:
 
     def _add_help_menu(self, menu: QMenu) -> None:
         add = functools.partial(self._add, menu)
-        show_log = functools.partial(self._reveal, log_path().parent)
-        show_plugins = functools.partial(self._reveal, user_folder("plugins"))
+        show_log = functools.partial(show_folder, self._context, log_path().parent)
+        show_plugins = functools.partial(show_folder, self._context, user_folder("plugins"))
         add("Show the &log", "Open the folder that holds the log file", show_log)
         add("Show the &plugin folder", "Open the folder for your own plugins", show_plugins)
         add("&About", "The version, and what this tool is not", self._about)
@@ -111,19 +116,12 @@ class Menus:
             (self.undo, "Undo", document.undo_label),
             (self.redo, "Redo", document.redo_label),
         ):
-            entry.setEnabled(bool(change))
+            entry.setEnabled(self._may_undo and bool(change))
             entry.setText(f"{verb} {change[:1].lower()}{change[1:]}".strip())
 
     def _choose_theme(self, choice: str) -> None:
         theme().choose(choice)
         self._context.preferences.set("theme", choice)
-
-    def _reveal(self, folder: Path) -> None:
-        def show(_: None) -> None:
-            if not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
-                self._context.tell.emit(f"The folder is {folder}.", "info")
-
-        self._context.jobs.write("", lambda _: folder.mkdir(parents=True, exist_ok=True), show)
 
     def _about(self) -> None:
         QMessageBox.about(

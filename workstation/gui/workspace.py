@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from .document import Document
@@ -21,7 +22,9 @@ class Context(QObject):
     open_example = Signal()
     tell = Signal(str, str)  # a sentence for the banner above every workspace, and its tone
     offer = Signal(str, str, list)  # the same, with buttons
+    retract = Signal(str)  # take this sentence out of the banner, if it is still there
     mention = Signal(str)  # a passing word for the status bar
+    recording_news = Signal(str)  # stays in the status bar while a recording runs out of sight
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -44,6 +47,14 @@ class Workspace(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.context = context
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter, like a click beside it, leaves a field, so that single keys are commands again."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.setFocus()
+        else:
+            super().keyPressEvent(event)
 
     def may_close(self) -> bool:
         """Say whether the window may close, after asking the user if work would be cut short."""

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSizePolicy, QWidget
 
 from workstation.acquisition.recorder import Recorder
 from workstation.model import clock_text
 
+from ..parameter_form import NumberBox
 from ..preferences import Preferences
 from ..widgets import button, describe, label, row, set_tone
 from .readouts import Limits
@@ -72,15 +73,15 @@ class ControlBar(QWidget):
     def _make_limits(self) -> list[QWidget]:
         self.limited = QCheckBox("Limits")
         self.limited.setChecked(self._preferences.get("limits_on", False))
-        self.low = QSpinBox(minimum=1, maximum=98)
-        self.high = QSpinBox(minimum=2, maximum=99, suffix=" /min")
+        self.low = NumberBox(1, 98, 1, decimals=0)
+        self.high = NumberBox(2, 99, 1, "/min", 0)
         describe(self.limited, "Limits", "Highlight a rate outside these limits. It is no alarm")
         for box, key, name, usual in (
             (self.low, "limit_low_bpm", "Lower limit", 8),
             (self.high, "limit_high_bpm", "Upper limit", 25),
         ):
             describe(box, name, f"{name}, in breaths a minute")
-            box.setKeyboardTracking(False)
+            box.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
             box.setValue(min(max(self._preferences.get(key, usual), 1), 99))
         self._keep_limits()
         for signal in (self.limited.toggled, self.low.valueChanged, self.high.valueChanged):
@@ -95,5 +96,5 @@ class ControlBar(QWidget):
     def _limits_changed(self) -> None:
         self._keep_limits()
         self._preferences.set("limits_on", self.limited.isChecked())
-        self._preferences.set("limit_low_bpm", self.low.value())
-        self._preferences.set("limit_high_bpm", self.high.value())
+        self._preferences.set("limit_low_bpm", round(self.low.value()))
+        self._preferences.set("limit_high_bpm", round(self.high.value()))

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QScrollArea, QStackedWidget, QTabWidget
 
 from workstation.acquisition.recorder import Recorder
@@ -33,23 +34,26 @@ class RecordWorkspace(Workspace):
         self.bar = ControlBar(context.preferences, self._add_sensor, self._mark, self._toggle)
         self.banner = Banner()
         self.panels: list[SensorPanel] = []
-        self._trouble = self._disk_warning = ""
+        self._trouble = self._disk_warning = self._pointer_to_offer = ""
         self._details = ("", "")
         self._lay_out()
-        action(self, "Record", "Start or stop recording", self._toggle, "Ctrl+R")
-        action(self, "Marker", "Mark this moment", self._mark, "M")
+        action(self, "Record", "Start or stop recording", self._toggle, "Ctrl+R").setAutoRepeat(
+            False
+        )
+        action(self, "Marker", "Mark this moment", self._mark, "M").setAutoRepeat(False)
         self._frames = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._frames.timeout.connect(self._draw)
         self._refreshes = QTimer(self, interval=_REFRESH_MS)
         self._refreshes.timeout.connect(self._refresh)
-        for field in (self.bar.subject, self.bar.notes):
-            field.returnPressed.connect(self.setFocus)  # so that M is a marker again
         self.sensors.changed.connect(self._arrange)
         self.control.ended.connect(self._tell_of_end)
         self.control.refused.connect(lambda problem: self.banner.tell(problem, "danger"))
         self.sessions.listed.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
         self.sessions.reload()
         self._arrange()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.context.retract.emit(self._pointer_to_offer)
 
     def may_close(self) -> bool:
         if self.sensors.recorder is None or not self.sensors.recorder.is_running:
@@ -111,18 +115,25 @@ class RecordWorkspace(Workspace):
         self._warn(self.sensors.recorder)
 
     def _warn(self, recorder: Recorder | None) -> None:
-        """Make trouble with a recording seen, whichever page is showing."""
+        """Make a recording and its troubles seen, whichever page is showing."""
         warning = recorder.warning if recorder else ""
         if warning and not self._disk_warning:
             self.context.tell.emit(warning, "warning")
         self._disk_warning = warning
-        trouble = ""
-        for sensor in recorder.sensors if recorder and not self._pages.isVisible() else ():
-            if (state := sensor.status.state) is not LinkState.STREAMING:
-                trouble = f"The recording has a gap. {sensor.name}: {state.lower()}. See Record."
+        news = trouble = ""
+        if recorder and not self._pages.isVisible():
+            news = self.bar.clock.text()
+            for sensor in recorder.sensors:
+                if (state := sensor.status.state) is not LinkState.STREAMING:
+                    cause = f"{sensor.name}: {state.lower()}"
+                    news = f"{self.bar.clock.text()} · {cause}"
+                    trouble = f"The recording has a gap. {cause}. See Record."
+        self.context.recording_news.emit(news)
         if trouble != self._trouble:
+            self.context.retract.emit(self._trouble)
             self._trouble = trouble
-            self.context.tell.emit(trouble, "danger")
+            if trouble:
+                self.context.tell.emit(trouble, "danger")
 
     def _pass_on_details(self) -> None:
         details = (self.bar.subject.text().strip(), self.bar.notes.text())
@@ -169,7 +180,6 @@ class RecordWorkspace(Workspace):
             return
 
         def recover() -> None:
-            self.context.tell.emit("", "info")
             for entry in reversed(unfinished):
                 self._recover(entry.path)
 
@@ -178,7 +188,9 @@ class RecordWorkspace(Workspace):
         offer = button("Recover", "Make a whole session of what was recorded", recover, "primary")
         self.banner.tell(text, "warning", [offer])
         if not self.isVisible():
-            self.context.tell.emit(f"{text} Go to Record to recover it.", "warning")
+            self._pointer_to_offer = f"{text} It can be recovered."
+            go = button("Go to Record", "Recover it", lambda: self.context.go_to.emit("record"))
+            self.context.offer.emit(self._pointer_to_offer, "warning", [go])
 
     def _recover(self, path: Path) -> None:
         def recovered(recording: Recording) -> None:
