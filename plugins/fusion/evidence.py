@@ -84,6 +84,11 @@ def evidence_of(
     return np.concatenate(blocks, axis=1, dtype=np.float32).transpose(1, 0, 2)
 
 
+def log_sizes(evidence: FloatArray) -> FloatArray:
+    """Return the logarithm of each modulation's size, plus a constant, as (modulation, frame)."""
+    return 2 * evidence[SPECTRAL_COUNT : SPECTRAL_COUNT + len(NAMES), :, 0]
+
+
 def _phase_evidence(x: FloatArray, y: FloatArray, power: FloatArray) -> list[FloatArray]:
     """Return how pairs of modulations are timed against each other: their cross-spectra."""
     first, second = np.transpose(_PAIRS)

@@ -12,13 +12,14 @@ from workstation.dsp.quality import PulseQuality
 from workstation.model import PULSE_ROLES, IntArray
 from workstation.sdk import Estimate, FloatArray, RateMethod, Reason, Signal, Window, parameter
 
-from .evidence import MAX_FRAME_S
+from .evidence import MAX_FRAME_S, log_sizes
 from .explanation import explained
 from .frames import read_frames
 from .network import LAG_COUNT, LAG_S, Network, trained_network
 from .verdicts import Verdicts, verdicts_of
 
 _MIN_TRUSTED_SHARE = 0.6
+_MAX_FADING = 2.0
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ class Fusion(RateMethod):
         ends_s, chains = _chains(target_ends_s.ravel(), frame_s, signal)
         chains, verdict_of = np.unique(chains, axis=0, return_inverse=True)
         frames = read_frames(signal, ends_s, frame_s)
-        _, scores = self._network.activations(frames.evidence, chains[:, 0], chains[:, 1:])
+        earlier = _remembered(frames.evidence, chains)
+        _, scores = self._network.activations(frames.evidence, chains[:, 0], earlier)
         verdicts = verdicts_of(scores)
         qualities = [frames.qualities[frame] for frame in chains[:, 0]]
         reasons = self._reasons(verdicts, qualities)
@@ -110,6 +112,16 @@ def _chains(
     present[:, 0] = True
     unique_s = np.unique(ends_s[present])
     return unique_s, np.where(present, np.searchsorted(unique_s, ends_s), -1)
+
+
+def _remembered(evidence: FloatArray, chains: IntArray) -> IntArray:
+    """Return the earlier frames, without those whose modulations have since faded away.
+
+    When breathing stops, the memory of it could otherwise lift mere noise to the old rate.
+    """
+    sizes = log_sizes(evidence)[:, chains]
+    fading = np.sort(sizes[..., 1:] - sizes[..., :1], axis=0)[-3:].mean(axis=0)
+    return np.where(fading > np.log(_MAX_FADING), -1, chains[:, 1:])
 
 
 def _combined(

@@ -81,10 +81,13 @@ def test_a_step_is_followed_within_a_window_and_ten_seconds(window_s):
             assert estimate.rate_bpm == pytest.approx(24, abs=1)
 
 
-def test_an_old_rate_is_not_repeated_when_breathing_stops():
-    estimates = estimates_of(joined(Scenario(), STILL))
+@pytest.mark.parametrize("window_s", [16, 32])
+@pytest.mark.parametrize("breathing_bpm", [12, 16, 20, 24, 28])
+def test_an_old_rate_is_not_repeated_when_breathing_stops(breathing_bpm, window_s):
+    samples = joined(Scenario(breathing_bpm, seed=breathing_bpm), STILL)
+    estimates = estimates_of(samples, window_s=window_s, hop_s=4)
     assert all(each.rate_bpm for each in estimates if each.end_s <= 120)
-    assert {each.reason for each in estimates if each.start_s >= 116} == {Reason.NO_BREATHING}
+    assert {each.reason for each in estimates if each.start_s >= 120} == {Reason.NO_BREATHING}
 
 
 def test_nothing_crosses_a_gap():
