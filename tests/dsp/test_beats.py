@@ -9,6 +9,7 @@ from workstation.model import Channel, Reason, Role, Signal
 from workstation.simulation import Scenario, simulate
 
 TIMES_S = np.arange(32 * 125) / 125
+NOISE = np.random.default_rng(0).normal(size=len(TIMES_S))
 
 
 def signal_of(samples, rate_hz=125.0, **fields):
@@ -85,8 +86,8 @@ def test_a_good_pulse_passes(signal, pulse_bpm):
 @pytest.mark.parametrize(
     ("signal", "reason"),
     [
-        (signal_of(np.random.default_rng(0).normal(size=4000)), Reason.NO_PULSE),
-        (signal_of(np.random.default_rng(0).normal(size=4000).cumsum()), Reason.NO_PULSE),
+        (signal_of(NOISE), Reason.NO_PULSE),
+        (signal_of(NOISE.cumsum()), Reason.NO_PULSE),
         (signal_of(np.full(4000, 7.0)), Reason.NO_PULSE),
         (signal_of(TIMES_S), Reason.NO_PULSE),
         (signal_of(np.sin(1.5 * TIMES_S)), Reason.NO_PULSE),
@@ -94,6 +95,7 @@ def test_a_good_pulse_passes(signal, pulse_bpm):
         (simulated(clippings=((0, 32),)), Reason.CLIPPING),
         (signal_of(np.where(TIMES_S > 28, 5.0, simulated().samples)), Reason.CLIPPING),
         (simulated(movements=((10, 20),)), Reason.MOVEMENT),
+        (signal_of(NOISE * (1 + 20 * (TIMES_S % 10 < 4))), Reason.MOVEMENT),
         (simulated(movements=((0, 32),)), Reason.MOVEMENT),
         (simulated(interval_variation=0.17), Reason.IRREGULAR_PULSE),
         (simulated(duration_s=4), Reason.TOO_SHORT),

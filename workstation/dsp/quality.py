@@ -74,14 +74,16 @@ def assess_spans(
     )
     # Odd shapes are forgiven more readily while the rhythm holds.
     odd_limit = np.interp(irregularity, (0.03, 0.05), _MAX_ODD_SHARES)
-    moved = (rows.mean(odd) > odd_limit) | (rows.mean(jolted) > _MAX_JOLTED_SHARE)
+    bursts = rows.mean(jolted) > _MAX_JOLTED_SHARE
+    moved = bursts | (rows.mean(odd) > odd_limit)
     irregular = irregularity > _MAX_IRREGULARITY
     # Shaking can keep time like a pulse, but not its height as well.
     shaken = _unpatterned_change(rows, heights) > _MAX_HEIGHT_CHANGE * usual_height[:, 0]
     moved |= shaken & ~irregular
     clipped = [_is_clipped(signal.between(*span)) for span in zip(starts_s, ends_s, strict=True)]
+    # Bursts of movement can bury the pulse altogether; keeping still is then the better advice.
     reasons = np.select(
-        [clipped, pulseless, moved, irregular],
+        [clipped, pulseless & ~bursts, moved, irregular],
         [Reason.CLIPPING, Reason.NO_PULSE, Reason.MOVEMENT, Reason.IRREGULAR_PULSE],
         "",
     )
