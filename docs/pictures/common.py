@@ -28,6 +28,7 @@ def open_window(theme_choice: str = "light") -> Iterator[MainWindow]:
         window.resize(1366, 768)
         window.show()
         yield window
+        window.context.closing.emit()
         window.context.document.stop()
         window.context.jobs.shut_down()
         window.hide()

@@ -102,6 +102,7 @@ class MainWindow(QMainWindow):
         self.context.preferences.set("geometry", geometry)
         for workspace in self._workspaces.values():
             workspace.shut_down()
+        self.context.closing.emit()
         self.context.document.stop()
         self.context.jobs.shut_down()
         event.accept()

@@ -25,6 +25,7 @@ class Context(QObject):
     retract = Signal(str)  # take this sentence out of the banner, if it is still there
     mention = Signal(str)  # a passing word for the status bar
     recording_news = Signal(str)  # stays in the status bar while a recording runs out of sight
+    closing = Signal()  # from the main window, once every workspace has shut down
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)

@@ -69,7 +69,6 @@ class FitWorkspace(Workspace):
     def shut_down(self) -> None:
         self.wizard.stop()
         self.run.keep()
-        self._sensors.shut_down()
 
     def _start_page(self) -> QWidget:
         plan = row(
@@ -201,7 +200,7 @@ class FitWorkspace(Workspace):
         again = Choice("Start again", "Check another sensor or file", self._start_again)
         choices = [Choice("Details", "The figures and thresholds", self._show_best_details)]
         if recording and run.sensor is None and run.finding not in recording.findings:
-            tip = "Store this result with the open recording"
+            tip = f"Store this result with the open recording, {recording.name}"
             choices.append(Choice("Keep in the session", tip, self._add_to_open))
         if is_live and run.fitting.recommended is not None:
             tip = "Set the strap to that position first; the fit is stored with the recording"

@@ -66,7 +66,6 @@ class RecordWorkspace(Workspace):
         self._refreshes.stop()
         self.sessions.save_edits()
         self._pass_on_details()
-        self.sensors.shut_down()
 
     def _lay_out(self) -> None:
         chooser = card(column(self.picker, margin=18))

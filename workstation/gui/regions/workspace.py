@@ -15,7 +15,6 @@ from workstation.simulation import example_regions
 from ..dialogs import choose_recordings
 from ..document import Source
 from ..parameter_form import ParameterForm
-from ..sensors import ConnectedSensors
 from ..several_files import ReadFile, read_files
 from ..widgets import STRETCH, Banner, EmptyState, button, card, column, label, panel, row
 from ..workspace import Context, Workspace
@@ -87,7 +86,6 @@ class RegionsWorkspace(Workspace):
 
     def shut_down(self) -> None:
         self.capture.stop()
-        self.context.shared(ConnectedSensors).shut_down()
 
     def _source_buttons(self, capture_text: str) -> list[QWidget]:
         return [

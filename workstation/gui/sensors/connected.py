@@ -23,7 +23,6 @@ class ConnectedSensors(QObject):
     Poll a sensor from a timer: `sensor.latest(seconds)` is a `Recording` of up to five minutes,
     `sensor.status` says how its link is, and `sensor.region` may be set. `sensor.source` has the
     `profile`; if it is a `SimulatedSource`, its `scenario` may be replaced while it runs.
-    A workspace that uses sensors calls `shut_down` from its own.
     """
 
     changed = Signal()  # a sensor came or went, or `recorder` did
@@ -37,6 +36,7 @@ class ConnectedSensors(QObject):
         self._findings: list[tuple[Sensor | None, Finding]] = []
         self._opened: list[LiveRates] = []  # also those that the window has not heard of yet
         self._is_shut_down = False
+        context.closing.connect(self.shut_down)
 
     @property
     def sensors(self) -> list[Sensor]:
