@@ -3,6 +3,7 @@ from dataclasses import replace
 from datetime import datetime
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from serial.tools import list_ports
@@ -13,6 +14,7 @@ from tests.protocols.frames import ENCODERS
 from workstation.acquisition.profiles import load_profile
 from workstation.acquisition.virtual_sources import SimulatedSource
 from workstation.folders import user_folder
+from workstation.gui.importing.dialog import ImportDialog
 from workstation.gui.record.readouts import DASHES
 from workstation.gui.sensors.picker import OTHER_PORT, REPLAY, SIMULATED
 from workstation.gui.sensors.profile_dialog import ProfileDialog
@@ -278,3 +280,17 @@ def test_an_unfinished_recording_is_offered_at_the_start(unfinished, window, wai
     wait(lambda: record.banner.text == "Recovered 0:01 in cut.h5.")
     assert list(unfinished.parent.iterdir()) == [unfinished]
     assert open_session(unfinished).duration_s == 1
+
+
+def test_a_replay_asks_for_a_missing_sample_rate(window, record, person, tmp_path, qtbot, wait):
+    np.savetxt(tmp_path / "bare.csv", simulate(None, 20, 50).channels[0].samples)
+    person.will_answer(tmp_path / "bare.csv")
+    record.picker.source.setCurrentText(REPLAY)
+    record.picker.connect_button.click()
+    wait(lambda: window.findChild(ImportDialog))
+    dialog = window.findChild(ImportDialog)
+    qtbot.keyClicks(dialog.form.rate, "50")
+    wait(dialog.open_button.isEnabled)
+    dialog.open_button.click()
+    wait(lambda: record.panels)
+    assert record.panels[0].sensor.source.title == "Replay of bare"

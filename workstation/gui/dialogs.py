@@ -38,5 +38,7 @@ def choose_output(
 
 def _chosen(dialog: QFileDialog) -> list[Path]:
     names = dialog.selectedFiles() if dialog.exec() else []
+    if names:
+        dialog.setDirectory(str(Path(names[0]).parent))  # Qt starts its next dialog there
     dialog.deleteLater()
     return [Path(name) for name in names]

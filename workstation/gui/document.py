@@ -11,6 +11,7 @@ from workstation.analysis.stored import stored_result
 from workstation.formats import ReadOptions
 from workstation.model import Finding, Gap, Progress, RateResult, RateSettings, Recording
 
+from .importing.wording import naming_controls
 from .jobs import Jobs
 
 # A slider sends many changes a second; the whole recording is analysed once they pause.
@@ -102,7 +103,7 @@ class Document(QObject):
         result = stored_result(recording, settings) if settings else None
         self._earlier = (result, recording.exclusions) if result else None
         self.stop()
-        self.result, self.problem = result, problem
+        self.result, self.problem = result, naming_controls(problem)
         self.opened.emit()
         self.changed.emit()
         self.result_changed.emit()
@@ -209,7 +210,7 @@ class Document(QObject):
             f"Analysing with {settings.method}",
             work,
             done,
-            lambda problem: self._set_result(None, problem),
+            lambda problem: self._set_result(None, naming_controls(problem)),
             lambda: self._set_result(None, "The analysis was cancelled."),
         )
         self._set_result(None, "")

@@ -11,6 +11,7 @@ from workstation.formats.options import SKIP, TIME
 from workstation.formats.preview import ColumnPreview
 from workstation.model import Role
 
+from ..parameter_form import choice_box
 from ..widgets import column, describe, table
 
 ROLE_TITLES: dict[str, str] = {
@@ -61,7 +62,7 @@ class ColumnList(QWidget):
             self._set_role(index, each.role)
 
     def _role_box(self, index: int) -> QComboBox:
-        box = QComboBox()
+        box = choice_box("Role")
         for role, title in ROLE_TITLES.items():
             box.addItem(title, role)
         box.currentIndexChanged.connect(functools.partial(self._on_role, index))

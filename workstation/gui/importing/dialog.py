@@ -68,8 +68,8 @@ class ImportDialog(QDialog):
         self.setLayout(
             column(
                 self.heading,
-                self.banner,
                 (row((self.columns, 1), side, spacing=14), 3),
+                self.banner,  # above the rows, it would move them as it comes and goes
                 (self.plot, 2),
                 row(guess, STRETCH, cancel, self.open_button),
                 spacing=10,
@@ -147,6 +147,7 @@ class ImportDialog(QDialog):
         self.plot.set_labels(title, x_label, f"Value ({unit or 'as in the file'})")
         self.plot.set_lines([Line(x, values)])
         self.plot.show_all()
+        self.plot.fit_height_to(values)
 
     def _open(self) -> None:
         options = self.form.options(self._roles)

@@ -12,6 +12,7 @@ _CONTROLS = {
 }
 _FLAG = re.compile("|".join(_CONTROLS))
 _ALL_CONTROLS = _CONTROLS | {"--channel": "“Channel”", "--window": "window"}
+_ANY_FLAG = re.compile(rf"(?<![\w-])(?:{'|'.join(_ALL_CONTROLS)})\b")
 
 
 def can_be_corrected(message: str) -> bool:
@@ -20,4 +21,4 @@ def can_be_corrected(message: str) -> bool:
 
 
 def naming_controls(message: str) -> str:
-    return re.sub("|".join(_ALL_CONTROLS), lambda flag: _ALL_CONTROLS[flag[0]], message)
+    return _ANY_FLAG.sub(lambda flag: _ALL_CONTROLS[flag[0]], message)

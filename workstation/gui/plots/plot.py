@@ -10,7 +10,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont, QHelpEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsTextItem, QMenu, QToolTip
 
-from ..theme import Colors, theme
+from ..theme import ColorName, Colors, theme
 from ..widgets import tooltip
 from .axes import ClockAxis
 from .export import add_export_actions
@@ -32,6 +32,7 @@ class Plot(pg.PlotWidget):
     hovered = Signal(object)  # a QPointF in the data's units, or None on leaving
     band_dragged = Signal(float, float)
     band_released = Signal(float, float)
+    band_edge_color: ColorName = "accent"
 
     def __init__(
         self, title: str = "", x_label: str = "", y_label: str = "", *, clock_axis: bool = False
@@ -177,6 +178,18 @@ class Plot(pg.PlotWidget):
     def show_all(self) -> None:
         self.view_box.enableAutoRange()
 
+    def fit_height_to(self, values: np.ndarray) -> tuple[float, float]:
+        """Scale y to `values`, and return the range. A spike that would flatten them runs off."""
+        finite = values[np.isfinite(values)]
+        low, most_low, most_high, high = (
+            np.percentile(finite, (0, 1, 99, 100)) if len(finite) else (0, 0, 1, 1)
+        )
+        if reach := most_high - most_low:
+            low = low if low > most_low - 2 * reach else most_low - reach / 4
+            high = high if high < most_high + 2 * reach else most_high + reach / 4
+        self.view_box.setYRange(low, high, padding=0.08)
+        return low, high
+
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = self.context_menu()
         menu.exec(event.globalPos())
@@ -235,8 +248,8 @@ class Plot(pg.PlotWidget):
             band.setHoverBrush(self._colors.get("accent", 0.2))
             band.setCursor(Qt.CursorShape.OpenHandCursor)
             for edge in band.lines:
-                edge.setPen(self._colors.get("accent"), width=1.5)
-                edge.setHoverPen(self._colors.get("accent"), width=3.5)
+                edge.setPen(self._colors.get(self.band_edge_color), width=1.5)
+                edge.setHoverPen(self._colors.get(self.band_edge_color), width=3.5)
                 edge.setCursor(Qt.CursorShape.SizeHorCursor)
 
     def _write_header(self) -> None:

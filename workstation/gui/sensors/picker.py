@@ -1,5 +1,6 @@
 """The form that chooses a sensor and connects it."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -15,10 +16,10 @@ from workstation.acquisition.sensor import Sensor
 from workstation.acquisition.serial_source import SerialSource
 from workstation.acquisition.source import Source
 from workstation.acquisition.virtual_sources import ReplaySource, SimulatedSource
-from workstation.formats import read_recording
-from workstation.model import InputError, Progress
+from workstation.model import InputError
 
 from ..dialogs import choose_recordings
+from ..several_files import ReadFile, read_files
 from ..widgets import STRETCH, Banner, button, column, describe, label, panel, row
 from ..workspace import Context
 from .connected import ConnectedSensors
@@ -219,10 +220,21 @@ class SensorPicker(QWidget):
             self._context.preferences.set("sensor", choices)
             self.connected.emit(sensor)
 
+        def add(make_source: Callable[[], Source]) -> None:
+            self._begin("Connecting…")
+            self._sensors.add(lambda _: make_source(), choices["region"], done, self._end)
+
+        def replay(files: list[ReadFile]) -> None:
+            for recording, _ in files:
+                add(functools.partial(ReplaySource, recording))
+
         def start() -> None:
-            if make_source := self._source_maker():
-                self._begin("Connecting…")
-                self._sensors.add(make_source, choices["region"], done, self._end)
+            if choices["source"] == SIMULATED:
+                add(SimulatedSource)
+            elif choices["source"] == REPLAY:
+                read_files(self._context, choose_recordings(self, "Replay a recording"), replay)
+            else:
+                add(functools.partial(SerialSource, self._device(), self._chosen_profile()))
 
         choices = {
             "source": self.source.currentData(),
@@ -232,13 +244,3 @@ class SensorPicker(QWidget):
             "region": self.region.currentText().strip(),
         }
         self._attempt(start)
-
-    def _source_maker(self) -> Callable[[Progress], Source] | None:
-        if self.source.currentData() == SIMULATED:
-            return lambda _: SimulatedSource()
-        if self.source.currentData() == REPLAY:
-            if paths := choose_recordings(self, "Replay a recording"):
-                return lambda progress: ReplaySource(read_recording(paths[0], None, progress))
-            return None
-        source = SerialSource(self._device(), self._chosen_profile())
-        return lambda _: source
