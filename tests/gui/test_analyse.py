@@ -343,3 +343,29 @@ def test_every_tab_is_in_sight_in_a_narrow_window(window, desk, choose, wait):
     window.resize(1240, 700)
     wait(lambda: desk.tabs.width() < 900)
     wait(lambda: bar.tabRect(bar.count() - 1).right() <= bar.width())
+
+
+def test_a_spike_at_the_start_does_not_flatten_the_wave(window, desk, settle):
+    recording = simulate(None, 80, 25)
+    wave = recording.channels[0].samples
+    low, high = wave.min(), wave.max()
+    wave[0] = low - 50 * (high - low)
+    window.context.document.show(recording, Source(), None, "Name it with --channel.")
+    settle()
+    bottom, top = desk.overview.wave.view_box.viewRange()[1]
+    assert bottom < low < high < top < bottom + 2 * (high - low)
+    assert window.context.document.problem == "Name it with “Channel”."
+
+
+def test_the_peak_of_a_withheld_window_says_so(desk, choose, show_tab, settle):
+    choose(desk.settings_panel.method_box, HHT)
+    page = show_tab("Correntropy")
+
+    def labels():
+        return " ".join(rule.text for plot in page.findChildren(Plot) for rule in plot.rules)
+
+    assert "/min" in labels() and "withheld" not in labels()
+    desk.edits.set_parameter("band", (0.3, 0.4))
+    settle()
+    assert desk.focus.inspection.estimate.rate_bpm is None
+    assert "/min (withheld)" in labels()

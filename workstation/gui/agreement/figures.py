@@ -38,7 +38,7 @@ def agreement_table() -> QTableWidget:
     return widget
 
 
-def fill_table(widget: QTableWidget, results: Sequence[MethodAgreement]) -> None:
+def show_table(widget: QTableWidget, results: Sequence[MethodAgreement]) -> None:
     widget.setRowCount(len(results))
     for row, result in enumerate(results):
         cells = [column.text(result.agreement) for column in _COLUMNS]

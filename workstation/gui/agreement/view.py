@@ -13,7 +13,7 @@ from ..document import Document
 from ..jobs import Jobs
 from ..plots import Plot
 from ..widgets import STRETCH, Banner, button, column, describe, label, panel, row
-from .figures import agreement_table, fill_table, show_bland_altman, show_lengths, show_trend
+from .figures import agreement_table, show_bland_altman, show_lengths, show_table, show_trend
 from .work import Outcome, compare_methods
 
 _BLAND_ALTMAN, _ERROR_BY_LENGTH, _CHANGE_BY_LENGTH = _DETAILS = (
@@ -191,7 +191,7 @@ class AgreementView(QWidget):
             return
         self.results = results
         selected = min(max(self.table.currentRow(), 0), len(results) - 1)
-        fill_table(self.table, results)
+        show_table(self.table, results)
         self.table.selectRow(selected)
         show_trend(self.trend, results)
         self._draw_detail()

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QWidget
 
 from workstation.model import InputError
 
-from ..importing.wording import naming_controls
 from ..menus import Menus
 from ..widgets import Banner, action, button, card, column, panel, row
 from ..workspace import Context
@@ -86,8 +85,7 @@ class Desk(QWidget):
     def _show_problem(self) -> None:
         document = self._document
         again = button("Analyse again", "Analyse the whole recording", document.analyze)
-        problem = naming_controls(document.problem)
-        self.problem.tell(problem, "warning", [again] if document.settings else [])
+        self.problem.tell(document.problem, "warning", [again] if document.settings else [])
 
     def _lay_out(self) -> None:
         self._splitter.addWidget(card(column(self.overview, margin=6)))

@@ -20,6 +20,8 @@ _RESIZED_S = 0.5
 class OverviewWave(TimePlot):
     """Draws from an envelope of the channel, and fetches finer ones as the user zooms in."""
 
+    band_edge_color = "text"  # a dense wave would hide edges of its own colour
+
     def __init__(self, context: Context, focus: Focus, edits: Edits) -> None:
         super().__init__(focus, x_label="")
         self._document, self._jobs, self._edits = context.document, context.jobs, edits
@@ -119,7 +121,7 @@ class OverviewWave(TimePlot):
         self._detail = envelope
         self._draw(fetch=False)
 
-    def _draw(self, *_: object, fetch: bool = True) -> None:
+    def _draw(self, *_signalled: object, fetch: bool = True) -> None:
         if self._whole is None or self._channel is None:
             self.set_lines([])
             return
@@ -127,9 +129,7 @@ class OverviewWave(TimePlot):
         columns = max(int(self.view_box.width()), 100)
         envelope = self._envelope_for(self._whole, self._channel, start_s, end_s, columns, fetch)
         times_s, values = envelope.trace(start_s, end_s, columns)
-        finite = values[np.isfinite(values)]
-        low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
-        self.view_box.setYRange(low, high, padding=0.08)
+        low, _ = self.fit_height_to(values)
         lines = [Line(times_s, values, self._channel.name, width_px=1)]
         breaths_s = self._breaths_s[(self._breaths_s >= start_s) & (self._breaths_s <= end_s)]
         if len(self._breaths_s):

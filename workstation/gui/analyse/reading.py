@@ -52,7 +52,7 @@ class Reading(QWidget):
             guess_bpm = estimate.best_guess_bpm
             guess = f"Best guess {guess_bpm:.1f}/min." if guess_bpm else ""
             particulars = particulars and f"{particulars[:1].upper()}{particulars[1:]}."
-            detail = " ".join(filter(None, (guess, particulars, advice_for(cause))))
+            detail = " ".join(filter(None, (particulars, advice_for(cause), guess)))
         elif estimate:
             rate, verdict, tone = f"{estimate.rate_bpm:.1f}", "Measured", "good"
             if estimate.uncertainty_bpm is not None:

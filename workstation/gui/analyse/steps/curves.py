@@ -84,9 +84,14 @@ class FrequencyView(StepView):
             y_label, lines, peak_hz = "Density (1/Hz)", lines_of(step.curves, step.chosen), None
         self.plot.set_labels(step.title, FREQUENCY_LABEL, y_label)
         self.plot.set_lines(lines)
-        self.plot.set_rules(
-            [Rule(peak_hz, f"{peak_hz:.3f} Hz = {60 * peak_hz:.1f}/min", "text")] if peak_hz else []
-        )
+        rules = []
+        if peak_hz:
+            # The figure may be exported, and must not pass a guess off as a measurement.
+            caveat = " (withheld)" if inspection.estimate.rate_bpm is None else ""
+            rules.append(
+                Rule(peak_hz, f"{peak_hz:.3f} Hz = {60 * peak_hz:.1f}/min{caveat}", "text")
+            )
+        self.plot.set_rules(rules)
         bands = []
         if step.band_hz:
             low_hz, high_hz = step.band_hz
