@@ -15,7 +15,7 @@ from .densities import frequency_densities
 from .parameters import HhtParameters
 from .slow_wave import WAVE_RATE_HZ, slow_wave
 from .steps import Working, steps_of
-from .verdict import judge
+from .verdict import SAME_PEAK_HZ, judge
 
 _USUAL_PULSE_BPM = 75.0
 
@@ -58,6 +58,9 @@ class HhtCorrentropy(PulseMethod):
         )
         if not window.explain:
             return estimate
+        # A guess that came from a rhythm far outside the band is no peak of this spectrum.
+        peaks_hz = [peak_hz(frequencies_hz, density, each) for each in (chosen.band, wave.span_hz)]
+        is_peak = min(abs(guess_hz - each_hz) for each_hz in peaks_hz) < SAME_PEAK_HZ
         working = Working(
             signal,
             chosen.band,
@@ -70,7 +73,7 @@ class HhtCorrentropy(PulseMethod):
             correntropy,
             frequencies_hz,
             density,
-            peak_hz(frequencies_hz, density, chosen.band),
+            guess_hz if is_peak else None,
         )
         breathing_wave = Curve("control mode", working.times_s, modes[control])
         return replace(estimate, steps=steps_of(working), breathing_wave=breathing_wave)

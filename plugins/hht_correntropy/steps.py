@@ -43,7 +43,7 @@ class Working:
     correntropy: FloatArray
     frequencies_hz: FloatArray
     spectral_density: FloatArray
-    peak_hz: float
+    peak_hz: float | None
 
     @property
     def times_s(self) -> FloatArray:

@@ -13,7 +13,7 @@ from .slow_wave import SlowWave
 
 _EDGE_HZ = 0.0025
 _PEAK_HALF_WIDTH_HZ = 0.035
-_SAME_PEAK_HZ = 0.01
+SAME_PEAK_HZ = 0.01
 # Times the peak's power: a rival outside the band casts doubt, and then becomes the best guess.
 _DOUBTING_RIVAL = 1.5
 _WINNING_RIVAL = 8.0
@@ -41,14 +41,14 @@ def judge(
     if rivalry.max() > _WINNING_RIVAL:
         return float(slow_hz[rivalry.argmax()]), out_of_band
     on_edge = not low_hz + _EDGE_HZ < rate_hz < high_hz - _EDGE_HZ
-    free_hz = peak_hz(frequencies_hz, density, (slow_hz[0], slow_hz[-1]))
-    peaks_elsewhere = abs(free_hz - rate_hz) > _SAME_PEAK_HZ
+    free_hz = peak_hz(frequencies_hz, density, wave.span_hz)
+    peaks_elsewhere = abs(free_hz - rate_hz) > SAME_PEAK_HZ
     if on_edge and abs(free_hz - rate_hz) < 2 * _PEAK_HALF_WIDTH_HZ:
         return free_hz, out_of_band  # the band's edge cuts the flank of this peak
     if rivalry.max() > _DOUBTING_RIVAL or on_edge or peaks_elsewhere:
         return rate_hz, out_of_band
     # Slow, deep breaths have a strong second harmonic.
-    at_half = np.abs(slow_hz - rate_hz / 2) < _SAME_PEAK_HZ
+    at_half = np.abs(slow_hz - rate_hz / 2) < SAME_PEAK_HZ
     if wave.power[at_half].max(initial=0) > _DOUBTING_RIVAL * wave.power[near].max():
         is_below = rate_hz / 2 < low_hz
         return rate_hz, out_of_band if is_below else f"{Reason.NO_BREATHING}: maybe a harmonic"

@@ -52,6 +52,15 @@ def test_other_rates_are_withheld_under_the_papers_band_and_measured_under_the_w
     assert wide == pytest.approx([rate_bpm] * 5, abs=1)
 
 
+def test_outside_the_band_the_guess_is_the_true_rate_and_no_other_peak_is_labelled():
+    on_the_flank, beyond = (api.explain(breathing(rate), 0, METHOD) for rate in (20.5, 24))
+    assert (on_the_flank.rate_bpm, beyond.rate_bpm) == (None, None)
+    guesses_bpm = [on_the_flank.best_guess_bpm, beyond.best_guess_bpm]
+    assert guesses_bpm == pytest.approx([20.5, 24], abs=0.3)
+    assert 60 * step_of(on_the_flank, Spectra).peak_hz == on_the_flank.best_guess_bpm
+    assert step_of(beyond, Spectra).peak_hz is None
+
+
 def test_the_child_band_reaches_45_a_minute():
     found = estimates(breathing(45, pulse_bpm=130), band="child")
     assert [e.rate_bpm for e in found] == pytest.approx([45] * 5, abs=1)
