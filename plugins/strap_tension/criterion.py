@@ -67,12 +67,17 @@ class StrapTension(FitCriterion):
         reviewed = []
         fullest_percent = 0.0
         for fit in fits:
-            share = (fit.perfusion_percent or 0.0) / fullest_percent if fullest_percent else 1.0
-            if fit.verdict in _MAY_BE_TIGHT and share < self.parameters.tight_perfusion:
+            perfusion_percent = fit.perfusion_percent or 0.0
+            share = perfusion_percent / fullest_percent if fullest_percent else 1.0
+            if fit.verdict is Verdict.NO_CONTACT and fullest_percent:
+                # A sensor that has slipped off and a pulse that is squeezed out look alike.
+                reason = "or too tight: a looser position had a pulse, so loosen if it lies flat"
+                fit = replace(fit, reasons=(*fit.reasons, reason))
+            elif fit.verdict in _MAY_BE_TIGHT and share < self.parameters.tight_perfusion:
                 reason = f"too tight: the pulse is {share:.0%} as strong as at a looser position"
                 fit = replace(fit, verdict=Verdict.LOOSEN, reasons=(reason, *fit.reasons))
             elif fit.verdict in (Verdict.GOOD, Verdict.CONTACT_ONLY):
-                fullest_percent = max(fullest_percent, fit.perfusion_percent or 0.0)
+                fullest_percent = max(fullest_percent, perfusion_percent)
             reviewed.append(fit)
         return reviewed
 
@@ -144,7 +149,7 @@ _URGENCY = (
     Verdict.TIGHTEN,
     Verdict.CONTACT_ONLY,
 )
-_MAY_BE_TIGHT = (Verdict.GOOD, Verdict.CONTACT_ONLY, Verdict.TIGHTEN, Verdict.NO_CONTACT)
+_MAY_BE_TIGHT = (Verdict.GOOD, Verdict.CONTACT_ONLY, Verdict.TIGHTEN)
 
 
 def criterion(pir: FloatArray, settings: StrapParameters) -> float | None:

@@ -136,6 +136,12 @@ def test_falling_perfusion_is_too_tight_and_the_loosest_pass_is_recommended():
     assert positions(0, 0.2).recommended is None
 
 
+def test_a_sensor_that_slips_off_is_not_simply_called_too_tight():
+    slipped = positions(0.5, 0).fits[1]
+    assert slipped.verdict is Verdict.NO_CONTACT
+    assert causes(slipped)[-1] == "or too tight"
+
+
 def test_a_fitting_comes_back_from_a_session_as_it_went_in(tmp_path):
     fitting = positions(0, 0.2, 0.5)
     finding = fit_finding(fit_criterion(), fitting)
