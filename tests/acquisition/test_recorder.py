@@ -137,6 +137,17 @@ def test_a_filling_disk_warns_then_stops_with_everything_kept(connect, record, m
     assert open_session(recorder.path).duration_s == pytest.approx(recorder.elapsed_s, abs=0.5)
 
 
+def test_the_journal_shows_a_sensor_that_is_still_unplugged(device, connect, record):
+    sensor = connect(SerialSource(device.port, Profile()))
+    recorder = record(sensor)
+    device.stream(lambda number: b"%d\n" % number, 100)
+    wait_until(lambda: recorder.has_samples)
+    device.unplug()
+    # A crash would leave just what a reader sees while the recording runs.
+    wait_until(lambda: "unplugged" in [gap.reason for gap in open_session(recorder.path).gaps])
+    assert recorder.is_running
+
+
 def test_a_recording_without_samples_leaves_no_file(device, connect, record):
     recorder = record(connect(SerialSource(device.port, Profile())))
     recorder.stop()

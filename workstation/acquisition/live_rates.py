@@ -1,5 +1,6 @@
 """Analyses a sensor while it runs, with the code and the defaults of `breath analyze`."""
 
+import itertools
 import logging
 import threading
 from collections.abc import Callable
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from workstation.analysis.rates import RateRun
 
 _EVERY_S = 0.5
+_ROUNDS_PER_PULSE_CHECK = 2
 _PULSE_WINDOW_S = 10.0
 # Importing the analysis takes seconds, which opening a port or a short recording must not cost.
 _START_AFTER_S = 5.0
@@ -73,9 +75,11 @@ class LiveRates:
             self._guarded(lambda: self._advance(to_the_end=True))
 
     def _work(self) -> None:
+        rounds = itertools.count()
         while not self._stopping.wait(_EVERY_S):
             self._guarded(self._advance)
-            self._guarded(self._judge_pulse)
+            if next(rounds) % _ROUNDS_PER_PULSE_CHECK == 0:
+                self._guarded(self._judge_pulse)
 
     def _guarded(self, step: Callable[[], None]) -> None:
         """Whatever goes wrong in the analysis, the recording must go on."""

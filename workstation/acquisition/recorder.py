@@ -24,6 +24,7 @@ from .track import Batch, Track
 
 _COMMIT_EVERY_S = 0.25
 _KEPT_S = 60.0
+_LOST = (LinkState.SEARCHING, LinkState.LOST)
 # How long a sensor must have been silent at the end for that to be kept as a gap.
 _LAST_GAP_S = {LinkState.STALLED: 5.0, LinkState.SEARCHING: 0.5, LinkState.LOST: 0.5}
 
@@ -197,9 +198,13 @@ class Recorder:
             if (track := stream.track) is None or self._origin_s is None:
                 continue
             final, provisional = track.place(self._origin_s, now_s)
+            silence = self._silence_of(stream, track, now_s or self._stopped_s or 0.0)
             if now_s is None:
-                final = replace(final, gaps=final.gaps + self._end_of(stream, track))
-            if blocks or final != Placement():
+                self._remark_on_end(stream)
+                final = replace(final, gaps=final.gaps + silence)
+            else:  # so that a crash does not hide that the sensor had already stopped
+                provisional = replace(provisional, gaps=provisional.gaps + silence)
+            if blocks or silence or final != Placement():
                 rows = np.concatenate(blocks or [np.empty((0, 0))])
                 first, rate_hz = track.count - len(rows), track.clock.pace.rate_hz
                 journal.add_samples(stream.number, first, rows, rate_hz, final, provisional)
@@ -224,18 +229,22 @@ class Recorder:
             blocks.append(stream.track.add(batch))
         return blocks
 
-    def _end_of(self, stream: _Stream, track: Track) -> tuple[Gap, ...]:
-        """Note how a sensor fared, and return its last gap if it was silent at the end."""
-        status, channel = stream.sensor.status, track.channels()[0]
+    def _remark_on_end(self, stream: _Stream) -> None:
+        status, source = stream.sensor.status, stream.sensor.source
         if damaged := status.damaged - stream.damaged_before:
             self._remark(f"Damaged lines or packets that were dropped: {damaged}.", stream)
-        is_lost = status.state in (LinkState.SEARCHING, LinkState.LOST)
-        reason = stream.sensor.source.lost_reason if is_lost else STALLED
-        if is_lost:
-            self._remark(f"The samples ended before the recording did: {reason}.", stream)
-        assert self._stopped_s and self._origin_s
-        gap = Gap(channel.duration_s, self._stopped_s - self._origin_s, reason)
-        return (gap,) if gap.end_s - gap.start_s >= _LAST_GAP_S.get(status.state, np.inf) else ()
+        if status.state in _LOST:
+            sentence = f"The samples ended before the recording did: {source.lost_reason}."
+            self._remark(sentence, stream)
+
+    def _silence_of(self, stream: _Stream, track: Track, until_s: float) -> tuple[Gap, ...]:
+        """Return the gap since the last sample of a sensor that has stopped sending."""
+        state = stream.sensor.status.state
+        if state not in _LAST_GAP_S or not track.channels() or self._origin_s is None:
+            return ()
+        reason = stream.sensor.source.lost_reason if state in _LOST else STALLED
+        gap = Gap(track.channels()[0].duration_s, until_s - self._origin_s, reason)
+        return (gap,) if gap.end_s - gap.start_s >= _LAST_GAP_S[state] else ()
 
     def _add_entries(self, journal: Journal) -> None:
         while self._entries:
