@@ -1,8 +1,10 @@
 """Starts the window."""
 
+import ctypes
 import gc
 import logging
 import os
+import platform
 import signal
 import sys
 from pathlib import Path
@@ -15,6 +17,10 @@ from workstation.formats import ReadOptions
 
 from .log import ErrorTrap, start_log
 from .main_window import MainWindow
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+# One heap, and anything as large as a sensor's buffer goes straight back to the system.
+_MALLOC_OPTIONS = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2 << 20, _M_TRIM_THRESHOLD: 32 << 20}
 
 _log = logging.getLogger(__name__)
 
@@ -45,6 +51,7 @@ def make_application() -> QApplication:
     # interval, and the usual 5 ms makes painting crawl.
     sys.setswitchinterval(0.0002)
     collect_garbage_on_this_thread(application)
+    _keep_memory_compact()
     return application
 
 
@@ -61,6 +68,13 @@ def collect_garbage_on_this_thread(owner: QObject) -> None:
     timer = QTimer(owner, interval=250)
     timer.timeout.connect(collect)
     timer.start()
+
+
+def _keep_memory_compact() -> None:
+    """glibc gives each thread a heap of its own, and each would keep the most it ever held."""
+    if platform.libc_ver()[0] == "glibc":
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def _on_qt_message(kind: QtMsgType, _context: object, message: str) -> None:

@@ -16,6 +16,7 @@ _POINTS_PER_S = 100
 _POINTS = _SPAN_S * _POINTS_PER_S
 _WIPED_POINTS = 25
 _SCALED_ON_POINTS = 4 * _POINTS_PER_S
+_LABEL_PX = 20
 
 
 class Sweep(QWidget):
@@ -66,7 +67,7 @@ class Sweep(QWidget):
         colors, area = theme().colors, self._area()
         with QPainter(self) as painter:
             painter.fillRect(event.rect(), colors.get("surface"))
-            self._paint_frame(painter, area)
+            self._paint_frame(painter, area, event.rect())
             pixels_per_point = area.width() / _POINTS
             first = max(int((event.rect().left() - 4 - area.left()) / pixels_per_point) - 1, 0)
             stop = min(
@@ -82,7 +83,7 @@ class Sweep(QWidget):
             painter.setPen(QPen(colors.get("accent" if self._is_live else "faint"), 1.8))
             painter.drawLines([QLineF(*line) for line in lines[np.isfinite(lines).all(1)].tolist()])
 
-    def _paint_frame(self, painter: QPainter, area: QRectF) -> None:
+    def _paint_frame(self, painter: QPainter, area: QRectF, strip: QRect) -> None:
         colors, font = theme().colors, painter.font()
         font.setPixelSize(12)
         font.setBold(True)
@@ -96,7 +97,9 @@ class Sweep(QWidget):
         painter.setPen(colors.get("muted"))
         painter.drawText(QPointF(detail_x, 14), self._detail)
         for second in range(_SPAN_S + 1):
-            x = round(self._x(second * _POINTS_PER_S))
+            x = round(area.left() + area.width() * second / _SPAN_S)
+            if not strip.left() - _LABEL_PX < x < strip.right() + _LABEL_PX:
+                continue
             painter.fillRect(QRectF(x, area.top(), 1, area.height()), colors.get("border", 0.6))
             if second % 2 == 0:
                 painter.drawText(QPointF(x - 8, self.height() - 3), f"{second} s")
