@@ -68,7 +68,12 @@ class RsaSchmitt(PulseMethod):
                 points=(Curve("Beats", beats_s, pulses_bpm),),
                 y_label="Pulse rate (/min)",
             ),
-            Events("Breaths, at the rising edges", times_s=edges.ups_s, wave=breathing),
+            Events(
+                "Breaths, at the rising edges",
+                times_s=edges.ups_s,
+                wave=breathing,
+                y_label="Pulse rate (/min)",
+            ),
         )
         return replace(estimate, breathing_wave=breathing, beats_s=all_beats_s, steps=steps)
 

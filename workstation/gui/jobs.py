@@ -10,7 +10,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from workstation.model import Cancelled, InputError, Progress
+from workstation.model import Cancelled, InputError, Progress, error_text
 
 _log = logging.getLogger(__name__)
 
@@ -170,5 +170,5 @@ class Jobs(QObject):
 
 
 def unexpected(error: BaseException) -> str:
-    cause = " ".join(f"{type(error).__name__}: {error}".split())
+    cause = error_text(error)
     return f"Something unexpected went wrong ({cause}); Help > Show the log has the details."

@@ -79,6 +79,7 @@ class Events(Step):
 
     times_s: FloatArray
     wave: Curve | None = None
+    y_label: str = "Amplitude (a.u.)"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

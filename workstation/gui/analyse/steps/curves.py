@@ -59,7 +59,7 @@ class EventsView(StepView):
         wave, times_s = step.wave, np.asarray(step.times_s, dtype=float)
         heights = np.interp(times_s, wave.x, wave.y) if wave else np.zeros(len(times_s))
         dots = Line(times_s, heights, f"{len(times_s)} found", 1, "points", 2)
-        self.plot.set_labels(step.title, TIME_LABEL, "Amplitude (a.u.)" if wave else "")
+        self.plot.set_labels(step.title, TIME_LABEL, step.y_label if wave else "")
         self.plot.set_lines([*lines_of([wave] if wave else []), dots])
         self.plot.show_all()
 

@@ -1,5 +1,6 @@
 """What the views of steps have in common."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from workstation.model import Curve, FloatArray
 
 from ...plots import Line
 from ...plots.layers import LINE_STYLES
+from ...theme import ColorName
 from ..edits import Edits
 from ..focus import Focus
 
@@ -29,12 +31,18 @@ class StepView(QWidget):
 def lines_of(curves: Sequence[Curve], leader: int | None = 0) -> list[Line]:
     """Give each curve its own colour and dashes; the one at index `leader` is solid and bold."""
     styles = LINE_STYLES if leader is None else LINE_STYLES[1:]
+    # A mode has the colour that it has in the stack, whatever else is drawn with it.
+    modes = [re.fullmatch(r"IMF (\d+)", curve.label) for curve in curves]
+    colors: list[ColorName] = [
+        int(mode[1]) - 1 if mode else "text" if any(modes) else index
+        for index, mode in enumerate(modes)
+    ]
     lines = []
     for index, curve in enumerate(curves):
         rank = index - (leader is not None and index > leader)
         style = "solid" if index == leader else styles[rank % len(styles)]
         width_px = 2 if index == leader else 1.5
-        lines.append(Line(curve.x, curve.y, curve.label, index, style, width_px))
+        lines.append(Line(curve.x, curve.y, curve.label, colors[index], style, width_px))
     return lines
 
 
