@@ -15,9 +15,12 @@ class Density:
     total: float
 
     def area(self, band_hz: Band) -> float:
+        return float(self.areas(np.array(band_hz))[0])
+
+    def areas(self, borders_hz: FloatArray) -> FloatArray:
+        """Return the area between each border and the next."""
         shares = np.linspace(0, self.total, len(self.edges_hz))
-        low, high = np.interp(band_hz, self.edges_hz, shares)
-        return float(high - low)
+        return np.diff(np.interp(borders_hz, self.edges_hz, shares))
 
 
 def frequency_densities(

@@ -1,6 +1,5 @@
 """The method's intermediate results: the paper's figures 1 to 5, and the Hilbert spectrum."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,8 +105,7 @@ def _pulse_wave(signal: Signal) -> Waves:
 def _outline(number: int, density: Density, top_hz: float) -> Curve:
     """The envelope of the histogram, on an even grid so that one narrow bin cannot dwarf it."""
     edges_hz = np.linspace(0, top_hz, 81)
-    areas = np.array([density.area(band) for band in itertools.pairwise(edges_hz)])
-    heights_per_hz = gaussian_filter(areas, 0.7) / (edges_hz[1] - edges_hz[0])
+    heights_per_hz = gaussian_filter(density.areas(edges_hz), 0.7) / (edges_hz[1] - edges_hz[0])
     return Curve(f"IMF {number}", (edges_hz[1:] + edges_hz[:-1]) / 2, heights_per_hz)
 
 

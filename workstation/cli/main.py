@@ -61,6 +61,8 @@ class _Breath(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")  # a legacy console must not stop the work
+        # The matrices are small: more threads only spin, and take cores from --jobs and recording.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         named["standalone_mode"] = False
         try:
             sys.exit(super().main(args, *rest, **named) or 0)

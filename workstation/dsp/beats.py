@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from workstation.model import FloatArray, IntArray, Signal
 
@@ -146,7 +146,9 @@ def resample_series(
 
     It needs two beats. A spline damps fast breathing far less than straight lines do.
     """
-    return CubicSpline(beat_times_s, values, axis=-1)(np.clip(times_s, *beat_times_s[[0, -1]]))
+    return scipy.interpolate.CubicSpline(beat_times_s, values, axis=-1)(
+        np.clip(times_s, *beat_times_s[[0, -1]])
+    )
 
 
 def _upstrokes(wave: PulseWave) -> tuple[IntArray, FloatArray]:

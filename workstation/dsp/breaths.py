@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal as scipy_signal
+import scipy
 
 from workstation.model import FloatArray
 
@@ -53,7 +53,7 @@ def find_extrema(wave: FloatArray, rate_hz: float, min_depth: float) -> Cycles:
 
     One counts if its prominence is `min_depth` times the upper quartile of them all.
     """
-    found = [scipy_signal.find_peaks(side, prominence=0) for side in (wave, -wave)]
+    found = [scipy.signal.find_peaks(side, prominence=0) for side in (wave, -wave)]
     depths = np.concatenate([details["prominences"] for _, details in found])
     least = min_depth * np.quantile(depths, 0.75) if len(depths) else 0.0
     ups, downs = (indices[details["prominences"] >= least] for indices, details in found)

@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-from scipy import signal as scipy_signal
+import scipy
 
 from workstation.model import FloatArray
 
@@ -17,11 +17,11 @@ def butterworth(
     None leaves that side open. An upper edge too near half the sample rate is lowered.
     """
     if high_hz is None:
-        return scipy_signal.butter(order, low_hz, "highpass", fs=rate_hz, output="sos")
+        return scipy.signal.butter(order, low_hz, "highpass", fs=rate_hz, output="sos")
     high_hz = min(high_hz, 0.45 * rate_hz)
     if low_hz is None:
-        return scipy_signal.butter(order, high_hz, "lowpass", fs=rate_hz, output="sos")
-    return scipy_signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
+        return scipy.signal.butter(order, high_hz, "lowpass", fs=rate_hz, output="sos")
+    return scipy.signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
 
 
 def zero_phase(
@@ -38,7 +38,7 @@ def zero_phase(
     slowest_hz = low_hz or high_hz or rate_hz
     padding = min(round(3 * rate_hz / slowest_hz), samples.shape[-1] - 1)
     sections = butterworth(rate_hz, low_hz, high_hz, order)
-    return scipy_signal.sosfiltfilt(sections, samples, padtype="even", padlen=padding)
+    return scipy.signal.sosfiltfilt(sections, samples, padtype="even", padlen=padding)
 
 
 def resample(samples: FloatArray, rate_hz: float, new_rate_hz: float) -> FloatArray:

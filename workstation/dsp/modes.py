@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from workstation.model import FloatArray, Progress, ignore_progress
 
@@ -85,9 +85,9 @@ def instantaneous(modes: FloatArray, rate_hz: float) -> tuple[FloatArray, FloatA
     length = modes.shape[-1]
     # Mirroring keeps the transform from wrapping one end of the mode round to the other.
     padded = np.concatenate([modes, modes[..., -2:0:-1]], axis=-1)
-    spectrum = fft.fft(padded)
+    spectrum = scipy.fft.fft(padded)
     spectrum[..., 1 : length - 1] *= 2
     spectrum[..., length:] = 0
-    analytic = fft.ifft(spectrum)[..., :length]
+    analytic = scipy.fft.ifft(spectrum)[..., :length]
     phase = np.unwrap(np.angle(analytic))
     return np.abs(analytic), np.gradient(phase, axis=-1) * rate_hz / (2 * np.pi)

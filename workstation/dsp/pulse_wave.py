@@ -9,9 +9,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
-from scipy import signal as scipy_signal
 
 from workstation.model import FloatArray, IntArray, Signal
 
@@ -64,7 +63,7 @@ def smooth_pulse(signal: Signal) -> PulseWave:
     if up == down:
         level = _convolved(samples, taps)
     else:
-        level = scipy_signal.resample_poly(samples, up, down, window=taps, padtype="edge")
+        level = scipy.signal.resample_poly(samples, up, down, window=taps, padtype="edge")
     first_index = (signal.first_index + skipped) * up // down
     slope = _convolved(level, _differentiator(rate_hz))
     # Rounding errors ripple on a flat stretch; they are no slope.
@@ -87,9 +86,11 @@ def local_periods_s(wave: PulseWave, indices: IntArray) -> FloatArray:
     rank = int(0.95 * span)
     blocks = np.minimum(blocks, np.partition(blocks, rank)[:, rank, None])
     longest, shortest = (round(60 * rate_hz / bpm) for bpm in PULSE_RANGE_BPM)
-    size = fft.next_fast_len(span + longest + 2, real=True)
-    spectra = fft.rfft(blocks - blocks.mean(axis=1, keepdims=True), size)
-    correlation = fft.irfft(spectra.real**2 + spectra.imag**2, size)[:, shortest - 1 : longest + 2]
+    size = scipy.fft.next_fast_len(span + longest + 2, real=True)
+    spectra = scipy.fft.rfft(blocks - blocks.mean(axis=1, keepdims=True), size)
+    correlation = scipy.fft.irfft(spectra.real**2 + spectra.imag**2, size)[
+        :, shortest - 1 : longest + 2
+    ]
     inner = correlation[:, 1:-1]
     peaks = np.where((inner > correlation[:, :-2]) & (inner >= correlation[:, 2:]), inner, 0)
     return _first_period(peaks, np.arange(shortest, longest + 1) / rate_hz)[block_of]
@@ -113,7 +114,7 @@ def _convolved(values: FloatArray, taps: FloatArray) -> FloatArray:
 @functools.lru_cache(maxsize=16)
 def _low_pass(rate_hz: float, up: int) -> FloatArray:
     count = 2 * round(_FILTER_REACH_S * rate_hz * up) + 1
-    taps = scipy_signal.firwin(count, min(_CUTOFF_HZ, 0.4 * rate_hz), fs=rate_hz * up)
+    taps = scipy.signal.firwin(count, min(_CUTOFF_HZ, 0.4 * rate_hz), fs=rate_hz * up)
     for phase in range(up):  # each must pass a constant exactly, or an offset becomes a tone
         taps[phase::up] /= up * taps[phase::up].sum()
     return taps

@@ -1,7 +1,7 @@
 """Power spectra and their peaks."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from workstation.model import FloatArray
 
@@ -15,9 +15,9 @@ def power_spectrum(
     """
     length = samples.shape[-1]
     centred = samples - samples.mean(axis=-1, keepdims=True)
-    size = fft.next_fast_len(max(length, int(np.ceil(rate_hz / step_hz))), real=True)
-    power = np.abs(fft.rfft(centred * tukey(length, taper_share), size)) ** 2
-    return fft.rfftfreq(size, 1 / rate_hz), power
+    size = scipy.fft.next_fast_len(max(length, int(np.ceil(rate_hz / step_hz))), real=True)
+    power = np.abs(scipy.fft.rfft(centred * tukey(length, taper_share), size)) ** 2
+    return scipy.fft.rfftfreq(size, 1 / rate_hz), power
 
 
 def tukey(length: int, taper_share: float) -> FloatArray:

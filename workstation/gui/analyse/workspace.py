@@ -41,7 +41,11 @@ class AnalyseWorkspace(Workspace):
         if context.document.recording:
             self._show_desk()
         # The desk needs scipy and pyqtgraph, which the first screen should not wait for.
-        context.jobs.start(self, "", lambda _: import_module(f"{__package__}.desk"))
+        context.jobs.start(
+            self,
+            "",
+            lambda _: [import_module(name, __package__) for name in (".desk", "scipy.signal")],
+        )
 
     def shut_down(self) -> None:
         if self.desk:
