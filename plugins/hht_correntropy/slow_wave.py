@@ -17,7 +17,6 @@ _SHARE_OF_PULSE = 0.6
 # Sifting splits breathing between two modes when faster ripples ride on it, so the filter sits
 # close above the breathing.
 _CUTOFF_OVER_RHYTHM = 1.5
-_BAND_OVERREACH = 1.15
 # Drift grows towards low frequencies. Below this one, power counts in proportion to frequency.
 _DRIFT_BELOW_HZ = 0.3
 
@@ -51,9 +50,7 @@ def slow_wave(signal: Signal, pulse_bpm: float, band_hz: Band, cutoff_hz: float)
     kept = (frequencies_hz >= min(_SLOWEST_HZ, band_hz[0])) & (frequencies_hz <= below_pulse_hz)
     frequencies_hz, power = frequencies_hz[kept], power[kept]
     if not cutoff_hz:
-        # Breathing just above the band must pass the filter, to be seen to lie there.
-        searched_hz = (band_hz[0], _BAND_OVERREACH * band_hz[1])
-        rhythm_hz = peak_hz(frequencies_hz, _discount_drift(frequencies_hz, power), searched_hz)
+        rhythm_hz = peak_hz(frequencies_hz, _discount_drift(frequencies_hz, power), band_hz)
         cutoff_hz = round(min(_CUTOFF_OVER_RHYTHM * rhythm_hz, below_pulse_hz), 3)
     smooth = zero_phase(samples, _FILTER_RATE_HZ, None, max(cutoff_hz, _SLOWEST_HZ), order=6)
     return SlowWave(resample(smooth, _FILTER_RATE_HZ, WAVE_RATE_HZ), frequencies_hz, power)
