@@ -197,7 +197,7 @@ def example_recording() -> Recording:
     """Five simulated minutes with something of everything, for a first look."""
     scenario = Scenario(
         breathing_variation=0.13,
-        movement_size=1.2,
+        movement_size=2.0,
         movements=((150.0, 158.0),),
         dropouts=((236.0, 239.0),),
         seed=3,
