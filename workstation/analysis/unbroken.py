@@ -7,7 +7,7 @@ import numpy as np
 
 from workstation.model import Channel, Gap, Progress, Signal, ignore_progress
 
-from .windows import Span
+from .windows import read_span
 
 # Longer recordings are read in pieces, so that work on one can be cancelled and its memory freed.
 _PIECE_S = 1800.0
@@ -24,21 +24,13 @@ def unbroken_stretches(
     edges_s = np.linspace(0, end_s, int(end_s // _PIECE_S) + 2)
     for done, piece_s in enumerate(pairwise(edges_s.tolist())):
         progress(done / (len(edges_s) - 1))
-        signals = [_read(channel, piece_s, excluded) for channel in channels]
+        signals = [read_span(channel, piece_s, excluded) for channel in channels]
         holes = sorted(hole for signal in signals for hole in _holes(signal))
         from_s = piece_s[0]
         for hole_start_s, hole_end_s in [*holes, (piece_s[1], piece_s[1])]:
             if hole_start_s - from_s >= _SHORTEST_S:
                 yield tuple(signal.between(from_s, hole_start_s) for signal in signals)
             from_s = max(from_s, hole_end_s)
-
-
-def _read(channel: Channel, span_s: Span, excluded: tuple[Gap, ...]) -> Signal:
-    first, stop = map(channel.grid_index, span_s)
-    samples = channel.read(first, stop)
-    channel.blank(samples, first, excluded)
-    samples.flags.writeable = False
-    return Signal(samples, first, channel)
 
 
 def _holes(signal: Signal) -> list[list[float]]:

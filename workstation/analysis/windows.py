@@ -57,17 +57,23 @@ def stretches(
         yield Stretch(members, signals)
 
 
+def read_span(channel: Channel, span_s: Span, excluded: tuple[Gap, ...]) -> Signal:
+    """Return read-only samples, still with NaN where they are missing or excluded."""
+    first = max(channel.grid_index(span_s[0]), 0)
+    samples = channel.read(first, channel.grid_index(span_s[1]))
+    channel.blank(samples, first, excluded)
+    samples.flags.writeable = False
+    return Signal(samples, first, channel)
+
+
 class _Block:
     """One channel's samples over some windows, NaN and all."""
 
     def __init__(
         self, channel: Channel, start_s: float, end_s: float, excluded: tuple[Gap, ...]
     ) -> None:
-        first = max(channel.grid_index(start_s), 0)
-        samples = channel.read(first, channel.grid_index(end_s))
-        channel.blank(samples, first, excluded)
-        samples.flags.writeable = False
-        self.signal = Signal(samples, first, channel)
+        self.signal = read_span(channel, (start_s, end_s), excluded)
+        first, samples = self.signal.first_index, self.signal.samples
         self._missing = np.append(first - 1, first + np.flatnonzero(np.isnan(samples)))
 
     def unbroken_from(self, spans: Sequence[Span]) -> list[int]:
