@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.dsp.filters import resample, zero_phase
+from workstation.dsp.rhythm import detrended
 from workstation.dsp.spectra import peak_hz, power_spectrum
 from workstation.sdk import Band, FloatArray, Signal
 
@@ -42,9 +43,7 @@ def slow_wave(signal: Signal, pulse_bpm: float, band_hz: Band, cutoff_hz: float)
     """Low-pass and decimate a window. A `cutoff_hz` of 0 follows the band's strongest rhythm."""
     samples = resample(signal.samples - signal.samples.mean(), signal.rate_hz, _FILTER_RATE_HZ)
     # Mirroring a sloping wave would put a corner at each end.
-    positions = np.arange(len(samples))
-    slope = np.polyval(np.polyfit(positions, samples, 1), positions)
-    samples = samples - slope
+    samples = detrended(samples)
     below_pulse_hz = min(_SHARE_OF_PULSE * pulse_bpm / 60, _FASTEST_HZ)
     frequencies_hz, power = power_spectrum(samples, _FILTER_RATE_HZ, taper_share=0.5)
     kept = (frequencies_hz >= min(_SLOWEST_HZ, band_hz[0])) & (frequencies_hz <= below_pulse_hz)
