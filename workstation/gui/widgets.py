@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QPushButton,
     QSizePolicy,
+    QStackedLayout,
     QTableWidget,
     QTableWidgetItem,
     QToolButton,
@@ -250,6 +251,22 @@ class Banner(QFrame):
 
     def clear(self) -> None:
         self.tell("")
+
+
+class MessageOr(QStackedLayout):
+    """Shows either a sentence, given to `say`, or one of the widgets that are added to it."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__()
+        if parent:
+            parent.setLayout(self)
+        self.message = label(look="muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.addWidget(self.message)
+
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+        self.setCurrentWidget(self.message)
 
 
 class EmptyState(QWidget):

@@ -1,8 +1,7 @@
 """The agreement view: choose a reference and methods, and see how they compare."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QStackedLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
 
 from workstation.analysis.agreement_trials import MethodAgreement
 from workstation.analysis.reference import Reference, file_reference, own_references
@@ -12,7 +11,7 @@ from ..dialogs import choose_recordings
 from ..document import Document
 from ..jobs import Jobs
 from ..plots import Plot
-from ..widgets import STRETCH, Banner, button, column, describe, label, panel, row
+from ..widgets import STRETCH, Banner, MessageOr, button, column, describe, label, panel, row
 from .figures import agreement_table, show_bland_altman, show_lengths, show_table, show_trend
 from .work import Outcome, compare_methods
 
@@ -69,15 +68,13 @@ class AgreementView(QWidget):
 
     def _lay_out(self) -> None:
         self.banner = Banner(closable=False)
-        self.message = label(look="muted", wrap=True)
-        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.table = agreement_table()
         self.table.itemSelectionChanged.connect(self._draw_detail)
         self.trend = Plot("Shown rates", "Time (min:s)", "Breaths/min", clock_axis=True)
         self.detail = Plot()
         self._figures = panel(column(self.table, (row((self.trend, 3), (self.detail, 2)), 1)))
-        self._faces = QStackedLayout()
-        self._faces.addWidget(self.message)
+        self._faces = MessageOr()
+        self.message = self._faces.message
         self._faces.addWidget(self._figures)
         load = button("Load…", "Use a file of breath times or a table of rates", self._load)
         controls = row(
@@ -175,8 +172,7 @@ class AgreementView(QWidget):
 
     def _say(self, text: str) -> None:
         self.results = []
-        self.message.setText(text)
-        self._faces.setCurrentWidget(self.message)
+        self._faces.say(text)
 
     def _show(self, outcome: Outcome) -> None:
         self._done |= outcome.results

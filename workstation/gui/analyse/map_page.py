@@ -1,13 +1,12 @@
 """The method's spectrum over the whole recording."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QStackedLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workstation.analysis.inspection import spectrum_map
 from workstation.model import RateResult, TimeFrequency
 
-from ..widgets import label
+from ..widgets import MessageOr
 from ..workspace import Context
 from .focus import Focus
 from .steps.curves import show_map
@@ -23,10 +22,8 @@ class MapPage(QWidget):
         self._mapped: RateResult | None = None
         self.plot = TimePlot(focus)
         self.plot.clicked.connect(lambda time_s, _: focus.centre_on(time_s))
-        self.message = label(look="muted", wrap=True)
-        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._faces = QStackedLayout(self)
-        self._faces.addWidget(self.message)
+        self._faces = MessageOr(self)
+        self.message = self._faces.message
         self._faces.addWidget(self.plot)
         self._document.result_changed.connect(self._refresh)
 
@@ -43,23 +40,19 @@ class MapPage(QWidget):
         self._mapped = None
         self._jobs.cancel(self)
         if recording is None or result is None:
-            self._say(self._document.problem or "Waiting for the analysis…")
+            self._faces.say(self._document.problem or "Waiting for the analysis…")
             return
-        self._say("Mapping…")
+        self._faces.say("Mapping…")
         self._jobs.start(
             self,
             "Mapping the spectrum",
             lambda progress: spectrum_map(recording, result.settings, progress),
             lambda spectra: self._show(spectra, result),
-            self._say,
-            lambda: self._say("Cancelled. Open this page again to try once more."),
+            self._faces.say,
+            lambda: self._faces.say("Cancelled. Open this page again to try once more."),
         )
 
     def _show(self, spectra: TimeFrequency, result: RateResult) -> None:
         self._mapped = result
         show_map(self.plot, spectra)
         self._faces.setCurrentWidget(self.plot)
-
-    def _say(self, text: str) -> None:
-        self.message.setText(text)
-        self._faces.setCurrentWidget(self.message)

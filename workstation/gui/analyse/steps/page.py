@@ -5,9 +5,8 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QApplication, QStackedLayout, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from workstation.model import (
     Densities,
@@ -22,7 +21,7 @@ from workstation.model import (
 
 from ...parameter_form import Slider
 from ...plots import Plot
-from ...widgets import column, label, panel, row
+from ...widgets import MessageOr, column, panel, row
 from ..edits import Edits
 from ..focus import Focus
 from .curves import EventsView, FrequencyView, TimeFrequencyView, WavesView
@@ -97,10 +96,8 @@ class StepPage(QWidget):
         self.views: dict[int, StepView] = {}
         self.sliders: dict[str, Slider] = {}
         self._drawn: object = None
-        self.message = label(look="muted", wrap=True)
-        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._faces = QStackedLayout(self)
-        self._faces.addWidget(self.message)
+        self._faces = MessageOr(self)
+        self.message = self._faces.message
         focus.inspected.connect(self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -114,12 +111,14 @@ class StepPage(QWidget):
         if inspection is None:
             # Hiding a slider or a band would drop it from under the pointer.
             if not (self.views and QApplication.mouseButtons()):
-                self._say(self._focus.message)
+                self._faces.say(self._focus.message)
             return
         steps, reason = inspection.estimate.steps, inspection.estimate.reason
         if not steps or outline_of(steps) != self._outline:
             why = f"Nothing to show for this window: {reason}. {advice_for(reason)}"
-            self._say(why if reason else f"{inspection.settings.method} does not show its steps.")
+            self._faces.say(
+                why if reason else f"{inspection.settings.method} does not show its steps."
+            )
             return
         try:
             if not self.views:
@@ -132,13 +131,11 @@ class StepPage(QWidget):
                 plot.view_box.prepareForPaint()
         except Exception as error:
             _log.exception("A step of %s could not be drawn", inspection.settings.method)
-            self._say(f"{inspection.settings.method} gave a step that cannot be drawn ({error}).")
+            self._faces.say(
+                f"{inspection.settings.method} gave a step that cannot be drawn ({error})."
+            )
         for name, slider in self.sliders.items():
             slider.show_value(self._edits.values()[name])
-
-    def _say(self, text: str) -> None:
-        self.message.setText(text)
-        self._faces.setCurrentWidget(self.message)
 
     def _build(self, steps: Sequence[Step]) -> None:
         plan, specs = self._plan, self._edits.specs()
