@@ -218,6 +218,7 @@ def _checked(estimate: Estimate, window: Window) -> Estimate:
         estimate.breathing_wave if window.explain else None,
         estimate.beats_s if window.explain else None,
         tuple(estimate.steps) if window.explain else (),
+        estimate.breaths_s if window.explain else None,
     )
 
 

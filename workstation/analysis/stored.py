@@ -1,8 +1,13 @@
-"""Finds a session's stored result, if it still stands for the whole recording."""
+"""A session's stored result: whether it still stands, and what to say if it is an old one."""
 
-from workstation.model import RateResult, RateSettings, Reason, Recording
+from workstation.model import InputError, RateResult, RateSettings, Reason, Recording
 
+from .settings import rate_method
 from .windows import window_count
+
+_KNOWN_FAULTS = {
+    ("fusion", "1"): "That version can mistake slow vascular waves for slow breathing.",
+}
 
 
 def stored_result(recording: Recording, settings: RateSettings) -> RateResult | None:
@@ -15,3 +20,20 @@ def stored_result(recording: Recording, settings: RateSettings) -> RateResult | 
         if excluded != (estimate.reason == Reason.EXCLUDED):
             return None
     return matches[-1]
+
+
+def older_version_notice(settings: RateSettings) -> str:
+    """Return what to tell the reader of a result that the installed plugin did not make, or ""."""
+    try:
+        installed = rate_method(settings.method).version
+    except InputError:
+        return ""
+    if installed == settings.version:
+        return ""
+    known = (settings.version, installed)
+    is_newer = all(map(str.isdecimal, known)) and int(settings.version) > int(installed)
+    made = (
+        f"These rates were made by {'a newer' if is_newer else 'an older'} version of "
+        f"{settings.method} ({settings.version}; {installed} is installed)."
+    )
+    return f"{made} {_KNOWN_FAULTS.get((settings.method, settings.version), '')}".rstrip()

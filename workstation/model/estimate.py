@@ -15,6 +15,7 @@ class Reason(StrEnum):
     CLIPPING = "clipping"
     IRREGULAR_PULSE = "irregular pulse"
     NO_BREATHING = "no breathing visible"
+    RIVAL_RHYTHMS = "two rhythms"
     TOO_SHORT = "too short"
     OUT_OF_BAND = "outside the band"
     GAP = "gap"
@@ -28,6 +29,7 @@ _ADVICE: dict[str, str] = {
     Reason.CLIPPING: "The signal is at the sensor's limit. Lower its gain or refit it.",
     Reason.IRREGULAR_PULSE: "The beats are too uneven to show breathing. Count breaths by eye.",
     Reason.NO_BREATHING: "Look at the person, and count breaths by eye.",
+    Reason.RIVAL_RHYTHMS: "Either could be the breathing. Count breaths by eye.",
     Reason.TOO_SHORT: "Keep recording, or choose a longer window.",
     Reason.OUT_OF_BAND: "Choose a wider band or another method.",
     Reason.GAP: "Samples are missing here. Check the cable.",
@@ -46,7 +48,8 @@ class Estimate:
     """`rate_bpm` is None, and `reason` says why, whenever the value should not be trusted.
 
     `uncertainty_bpm` is the expected absolute error. `manual` marks a value that the user steered.
-    The last three fields are filled only for a window that was asked to explain itself.
+    The last four fields are filled only for a window that was asked to explain itself; `breaths_s`
+    has a time for each breath, at a crest of `breathing_wave`.
     """
 
     start_s: float
@@ -60,3 +63,4 @@ class Estimate:
     breathing_wave: Curve | None = field(default=None, compare=False, repr=False)
     beats_s: FloatArray | None = field(default=None, compare=False, repr=False)
     steps: tuple[Step, ...] = field(default=(), compare=False, repr=False)
+    breaths_s: FloatArray | None = field(default=None, compare=False, repr=False)
