@@ -141,8 +141,8 @@ class Plot(pg.PlotWidget):
             finite = image.values[np.isfinite(image.values)]
             low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
             self._image_item.setImage(image.values, autoLevels=False)
-            (left, width), (bottom, height) = _extent(image.x), _extent(image.y)
-            self._image_item.setRect(QRectF(left, bottom, width, height))
+            left, right, bottom, top = image.edges
+            self._image_item.setRect(QRectF(left, bottom, right - left, top - bottom))
             self._color_bar.setLevels((low, high if high > low else low + 1))
         self._style_axes()
 
@@ -285,9 +285,3 @@ def _font(size_px: int) -> QFont:
     font = QFont()
     font.setPixelSize(size_px)
     return font
-
-
-def _extent(centres: np.ndarray) -> tuple[float, float]:
-    """Return where evenly spaced cells begin, and how far they reach."""
-    step = float(centres[1] - centres[0]) if len(centres) > 1 else 1.0
-    return float(centres[0]) - step / 2, step * len(centres)

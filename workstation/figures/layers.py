@@ -1,0 +1,101 @@
+"""What a plot shows, as plain data, for the screen and for print alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from workstation.model import FloatArray
+
+ColorName = str | int
+"""A role, such as "text", "muted" or "warning", or the number of a series."""
+
+LineStyle = Literal["solid", "dash", "dot", "dashdot", "points"]
+
+LINE_STYLES: tuple[LineStyle, ...] = ("solid", "dash", "dot", "dashdot")
+"""Give each of several curves its own, so that colour is not all that tells them apart."""
+
+SYMBOLS = ("o", "s", "t1", "d", "t", "+", "x")
+"""Circle, square, triangle up, diamond, triangle down, plus and cross, by pyqtgraph's names."""
+
+TIME_LABEL = "Time (min:s)"
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A curve, broken wherever y is NaN. One with a `label` is in the legend.
+
+    `spread` shades that far above and below. `symbol` is one of `SYMBOLS`.
+    `exported_y` is written to CSV in place of a y that was shifted or scaled for drawing.
+    """
+
+    x: FloatArray
+    y: FloatArray
+    label: str = ""
+    color: ColorName = 0
+    style: LineStyle = "solid"
+    width_px: float = 1.5
+    symbol: str = "o"
+    spread: FloatArray | None = None
+    in_legend: bool = True
+    exported_y: FloatArray | None = None
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded range of x; `tip` shows when the pointer rests on it."""
+
+    low: float
+    high: float
+    color: ColorName = "accent"
+    label: str = ""
+    hatched: bool = False
+    tip: str = ""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A dashed line across the plot at one x, or at one y if `horizontal`."""
+
+    position: float
+    text: str = ""
+    color: ColorName = "muted"
+    horizontal: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """`values` has a row for each x and a column for each y; both are evenly spaced."""
+
+    x: FloatArray
+    y: FloatArray
+    values: FloatArray
+    label: str
+
+    @property
+    def edges(self) -> tuple[float, float, float, float]:
+        """Left, right, bottom and top: half a cell beyond the outer centres."""
+        half_x, half_y = (float(v[1] - v[0]) / 2 if len(v) > 1 else 0.5 for v in (self.x, self.y))
+        return self.x[0] - half_x, self.x[-1] + half_x, self.y[0] - half_y, self.y[-1] + half_y
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One pair of axes. A range of None fits the data; with `clock_axis`, x is seconds.
+
+    A `lane` is one row of a stack: its y label is level, and it shows its x axis only if it has an
+    `x_label`. `height` is relative to the other panels of its column.
+    """
+
+    title: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    lines: Sequence[Line] = ()
+    bands: Sequence[Band] = ()
+    rules: Sequence[Rule] = ()
+    image: Image | None = None
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    clock_axis: bool = False
+    y_ticks: bool = True
+    lane: bool = False
+    height: float = 1.0

@@ -1,0 +1,84 @@
+"""A rate over time, and a wave."""
+
+import numpy as np
+
+from workstation.analysis.trend import trend_of
+from workstation.model import FloatArray, RateResult, Recording
+
+from .layers import TIME_LABEL, Band, ColorName, Line, Panel, Rule
+
+RATE_LABEL = "Breaths/min"
+
+_LEAST_RANGE_BPM = 8.0
+
+
+def trend_panel(
+    result: RateResult,
+    recording: Recording | None = None,
+    reference_bpm: FloatArray | None = None,
+    *,
+    name: str = "",
+    guesses: bool = False,
+) -> Panel:
+    """`recording` adds its gaps, exclusions and markers. `name` replaces the method's own."""
+    trend = trend_of(result)
+    times_s, has_spread = trend.times_s, np.isfinite(trend.uncertainties_bpm).any()
+    name = (name or result.settings.method) + (" ± uncertainty" if has_spread else "")
+    spread = trend.uncertainties_bpm if has_spread else None
+    lines = [Line(times_s, trend.rates_bpm, name, width_px=2, spread=spread)]
+    if reference_bpm is not None:
+        edited = recording is not None and recording.breaths_edited
+        lines.insert(0, Line(times_s, reference_bpm, "reference" + " (manual)" * edited, 1, "dash"))
+    steered_bpm = np.where(trend.manual, trend.rates_bpm, np.nan)
+    if np.isfinite(steered_bpm).any():
+        lines.append(Line(times_s, steered_bpm, "manual", 2, "points", 2.5, "d"))
+    guesses_bpm = np.array(
+        [e.best_guess_bpm if e.reason else None for e in result.estimates], float
+    )
+    if guesses and np.isfinite(guesses_bpm).any():
+        lines.append(Line(times_s, guesses_bpm, "best guess", "faint", "points", 1))
+    bands = [Band(gap.start_s, gap.end_s, "warning", "withheld", True) for gap in trend.withheld]
+    rules, end_s = [], max((estimate.end_s for estimate in result.estimates), default=1.0)
+    if recording:
+        gaps = recording.channel(result.settings.channels[0]).gaps
+        bands += [
+            Band(g.start_s, g.end_s, "danger", "excluded", True) for g in recording.exclusions
+        ]
+        bands += [Band(gap.start_s, gap.end_s, "muted", "gap") for gap in gaps]
+        rules = [Rule(marker.time_s, marker.label, "text") for marker in recording.markers]
+        end_s = recording.duration_s
+    return Panel(
+        "Breathing rate",
+        TIME_LABEL,
+        RATE_LABEL,
+        lines,
+        bands,
+        rules,
+        x_range=(0, end_s),
+        y_range=_rate_range_bpm(np.concatenate([line.y for line in lines])),
+        clock_axis=True,
+    )
+
+
+def wave_panel(
+    times_s: FloatArray,
+    values: FloatArray,
+    title: str,
+    span_s: tuple[float, float] | None = None,
+    color: ColorName = 0,
+) -> Panel:
+    """A wave whose unit means nothing, broken wherever it is NaN."""
+    if span_s:
+        values = np.where((times_s >= span_s[0]) & (times_s <= span_s[1]), values, np.nan)
+    lines = [Line(times_s, values, title, color)]
+    return Panel(
+        title, TIME_LABEL, "Relative", lines, x_range=span_s, clock_axis=True, y_ticks=False
+    )
+
+
+def _rate_range_bpm(rates_bpm: FloatArray) -> tuple[float, float]:
+    """Leave enough room that a steady rate looks steady."""
+    rates_bpm = rates_bpm[np.isfinite(rates_bpm)]
+    low, high = (rates_bpm.min(), rates_bpm.max()) if len(rates_bpm) else (10.0, 20.0)
+    margin = max((_LEAST_RANGE_BPM - high + low) / 2, 1.0)
+    return float(max(low - margin, 0)), float(high + margin)
