@@ -4,7 +4,7 @@ from tests.plugin_files import MEAN, documented_example, install
 from workstation import api
 from workstation.model import InputError, Spectra
 from workstation.sdk import RateMethod
-from workstation.sdk.discovery import catalog
+from workstation.sdk.discovery import ENTRY_POINT_GROUP, catalog, reload_plugins
 from workstation.simulation import Scenario, simulate
 
 
@@ -47,3 +47,33 @@ def test_a_broken_plugin_is_reported_by_name_and_the_rest_carry_on(
 def test_a_plugin_of_another_kind_is_no_rate_method():
     with pytest.raises(InputError, match=r"no rate method called 'strap-tension'; choose .*fusion"):
         catalog().get("strap-tension", RateMethod)
+
+
+def test_a_load_error_names_the_file_and_line_and_a_mended_file_reloads(breath_home):
+    install(breath_home, "mine", "import json\n\njson.loads('{')\n")
+    assert "in mine.py, line 3" in catalog().failures()[0]
+    for version in "23":  # within one second, and of one size
+        install(breath_home, "mine", MEAN.replace('"1"', f'"{version}"'))
+        assert reload_plugins() == []
+        assert catalog().get("mean", RateMethod).version == version
+
+
+def test_an_installed_package_reloads_too(tmp_path, monkeypatch):
+    record = tmp_path / "theirs-1.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text("Name: theirs\nVersion: 1\n")
+    (record / "entry_points.txt").write_text(f"[{ENTRY_POINT_GROUP}]\nmean = theirs:Mean\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    for version in ("1", "1.1"):
+        (tmp_path / "theirs.py").write_text(MEAN.replace('"1"', f'"{version}"'))
+        reload_plugins()
+        assert catalog().get("mean", RateMethod).version == version
+
+
+def test_a_bad_preset_is_reported_and_a_plugins_own_use_of_the_name_is_left_alone(breath_home):
+    bad = "from workstation.sdk import Preset\nMean.presets = {'x': Preset('', {'size': 1})}\n"
+    install(breath_home, "bad", MEAN + bad)
+    install(breath_home, "older", MEAN + "Mean.presets = [1, 2]\n")
+    (failure,) = catalog().failures()
+    assert "in its preset 'x', mean has no parameter 'size'" in failure
+    assert catalog().get("mean", RateMethod).shipped_presets() == {}

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from workstation.model import InputError, error_text
+from workstation.model import InputError
+from workstation.sdk.failures import failure_text
 from workstation.sdk.plugin import Plugin
 
 
@@ -14,6 +15,7 @@ def blamed_on(plugin: Plugin) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
+        cause = failure_text(error, type(plugin).__module__)
         raise InputError(
-            f"{plugin.name} failed ({error_text(error)}); mend that plugin or choose another."
+            f"{plugin.name} failed ({cause}); mend that plugin or choose another."
         ) from error

@@ -4,7 +4,9 @@ Times are seconds from the start of the recording. A field that names a paramete
 it: dragging, clicking or sliding sets that parameter and runs the plugin again.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from .arrays import FloatArray
 
@@ -18,7 +20,10 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """`resolved` has the values that the method took here for parameters left on "auto"."""
+
     title: str
+    resolved: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -19,6 +19,7 @@ from workstation.model import (
 
 from .fit import Fit, FitCriterion, Trace, Verdict
 from .parameters import Band, parameter
+from .presets import Preset
 from .pulse import PulseMethod
 from .rate import RateMethod, Window
 from .regions import Region, RegionRanking, RegionScore
@@ -34,6 +35,7 @@ __all__ = [
     "FloatArray",
     "InputError",
     "Modes",
+    "Preset",
     "PulseMethod",
     "RateMethod",
     "Reason",

@@ -1,21 +1,24 @@
 """Finds plugins: installed ones by their entry points, and single files in the user's folder."""
 
 import functools
-import importlib.util
+import importlib
 import inspect
 import sys
 import threading
 from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 from workstation.folders import user_folder
-from workstation.model import InputError, error_text
+from workstation.model import InputError
 
+from .failures import failure_text
 from .plugin import Plugin
 
 ENTRY_POINT_GROUP = "breath_workstation.plugins"
+_OWN_DISTRIBUTION = "breath-workstation"
 
 P = TypeVar("P", bound=Plugin)
 
@@ -25,9 +28,7 @@ class Catalog:
 
     def __init__(self, folder: Path) -> None:
         self._lock = threading.RLock()
-        self._unloaded: dict[str, Callable[[], Any]] = {
-            point.name: point.load for point in entry_points(group=ENTRY_POINT_GROUP)
-        }
+        self._unloaded = {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
         self._unread_files = sorted(folder.glob("[!_.]*.py"))
         self._plugins: dict[str, type[Plugin]] = {}
         self._failures: dict[str, str] = {}
@@ -64,13 +65,14 @@ class Catalog:
                 self._load_installed(name)
             while self._unread_files:
                 path = self._unread_files.pop(0)
-                self._register(path.name, functools.partial(_plugins_in_file, path))
+                module = f"breath_user_plugin_{path.stem}"
+                self._register(path.name, module, functools.partial(_plugins_in_file, path, module))
 
     def _load_installed(self, name: str) -> None:
-        if load := self._unloaded.pop(name, None):
-            self._register(name, lambda: [load()])
+        if point := self._unloaded.pop(name, None):
+            self._register(name, point.module, lambda: [point.load()])
 
-    def _register(self, source: str, load: Callable[[], list[Any]]) -> None:
+    def _register(self, source: str, module: str, load: Callable[[], list[Any]]) -> None:
         try:
             for plugin in load():
                 _check(plugin)
@@ -79,21 +81,19 @@ class Catalog:
                 self._plugins[plugin.name] = plugin
         except (Exception, SystemExit) as error:
             self._failures[source] = (
-                f"The plugin {source} could not be loaded ({error_text(error)})."
+                f"The plugin {source} could not be loaded ({failure_text(error, module)})."
             )
 
 
-def _plugins_in_file(path: Path) -> list[Any]:
-    spec = importlib.util.spec_from_file_location(f"breath_user_plugin_{path.stem}", path)
-    if spec is None or spec.loader is None:
-        raise ImportError("it is not a Python file")
-    module = importlib.util.module_from_spec(spec)
-    sys.modules[spec.name] = module  # dataclasses look their module up there
-    spec.loader.exec_module(module)
+def _plugins_in_file(path: Path, name: str) -> list[Any]:
+    module = sys.modules[name] = ModuleType(name)  # dataclasses look their module up there
+    module.__file__ = str(path)
+    # Compiled afresh: cached bytecode would miss an edit made within the same second.
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
     plugins = [
         found
         for _, found in inspect.getmembers(module, inspect.isclass)
-        if issubclass(found, Plugin) and found.__module__ == spec.name and "name" in vars(found)
+        if issubclass(found, Plugin) and found.__module__ == name and "name" in vars(found)
     ]
     if not plugins:
         raise ValueError("it defines no plugin class with a name")
@@ -108,6 +108,11 @@ def _check(plugin: Any) -> None:
     if missing:
         raise TypeError(f"it lacks {', '.join(missing)}")
     plugin.parameter_specs()
+    for name, preset in plugin.shipped_presets().items():
+        try:
+            plugin(preset.parameters)
+        except InputError as error:
+            raise ValueError(f"in its preset '{name}', {error}") from None
 
 
 @functools.cache
@@ -118,3 +123,19 @@ def _catalog_of(folder: Path) -> Catalog:
 def catalog() -> Catalog:
     """Return this user's catalog."""
     return _catalog_of(user_folder("plugins"))
+
+
+def reload_plugins() -> list[str]:
+    """Read the user's files and others' packages anew; return a sentence for each that fails."""
+    importlib.invalidate_caches()
+    packages = {
+        point.module.partition(".")[0]
+        for point in entry_points(group=ENTRY_POINT_GROUP)
+        if point.dist and point.dist.name != _OWN_DISTRIBUTION
+    }
+    for name, module in list(sys.modules.items()):
+        # Compiled extensions cannot be loaded twice.
+        if name.partition(".")[0] in packages and str(vars(module).get("__file__")).endswith(".py"):
+            del sys.modules[name]
+    _catalog_of.cache_clear()
+    return catalog().failures()

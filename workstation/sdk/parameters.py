@@ -28,11 +28,13 @@ def parameter(
     choices: Sequence[str] = (),
     named: Mapping[str, T] | None = None,
     manual: bool = False,
+    only_if: Mapping[str, Sequence[Any]] | None = None,
 ) -> T:
     """Declare a dataclass field of type bool, int, float, str or `Band`.
 
     `named` gives values a name, as in `--set band=wide`. A `manual` parameter overrules the
-    method's own judgement: results are marked as manual unless it is at its default.
+    method's own judgement: results are marked as manual unless it is at its default. With
+    `only_if`, the form disables it unless those other parameters have one of those values.
     """
     details = {
         "help": help,
@@ -42,6 +44,7 @@ def parameter(
         "choices": tuple(choices),
         "named": dict(named or {}),
         "manual": manual,
+        "only_if": dict(only_if or {}),
     }
     return field(default=default, metadata={"parameter": details})
 
@@ -60,6 +63,7 @@ class ParameterSpec:
     choices: tuple[str, ...] = ()
     named: Mapping[str, Any] = field(default_factory=dict)
     manual: bool = False
+    only_if: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -80,6 +84,10 @@ class ParameterSpec:
         if self.limits:
             words += f" from {self.limits[0]:g} to {self.limits[1]:g} {self.unit}".rstrip()
         return words + (", or one of " + ", ".join(self.named) if self.named else "")
+
+    def applies(self, values: Mapping[str, Any]) -> bool:
+        """Say whether this parameter has any effect, given the values of all."""
+        return all(values.get(name) in wanted for name, wanted in self.only_if.items())
 
     def parse(self, given: Any) -> Any:
         """Return the checked value for typed text, a JSON value or a Python value."""

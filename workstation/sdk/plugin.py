@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from workstation.model import InputError, Role
 
 from .parameters import ParameterSpec, describe
+from .presets import Preset
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Plugin(ABC):
     roles: ClassVar[tuple[tuple[Role, ...], ...]]
     min_window_s: ClassVar[float] = 16.0
     Parameters: ClassVar[type] = NoParameters
+    presets: ClassVar[Mapping[str, Preset]] = {}
 
     def __init__(self, values: Mapping[str, Any] | None = None) -> None:
         """Check `values`, by parameter name, and take the defaults for the rest."""
@@ -47,6 +49,12 @@ class Plugin(ABC):
     def parameter_specs(cls) -> tuple[ParameterSpec, ...]:
         return describe(cls.Parameters)
 
+    @classmethod
+    def shipped_presets(cls) -> dict[str, Preset]:
+        """Return `presets`, unless the plugin uses that name for something of its own."""
+        named = cls.presets if isinstance(cls.presets, Mapping) else {}
+        return {name: preset for name, preset in named.items() if isinstance(preset, Preset)}
+
     def parameter_values(self) -> dict[str, Any]:
         """Return every parameter as a JSON value."""
         return {
@@ -60,3 +68,11 @@ class Plugin(ABC):
             spec.manual and getattr(self.parameters, spec.name) != spec.default
             for spec in self.parameter_specs()
         )
+
+    def basis_of_manual_choices(self) -> object:
+        """Return what gives a manual parameter its meaning. The window drops them when it changes.
+
+        By default that is every other parameter: mode 3 of another decomposition is another mode.
+        """
+        specs = self.parameter_specs()
+        return [getattr(self.parameters, spec.name) for spec in specs if not spec.manual]
