@@ -26,6 +26,8 @@ from workstation.model import (
     Role,
     Timing,
 )
+from workstation.model.recording import Count, Limits, ShownFit
+from workstation.model.reference import ReferenceRate
 from workstation.storage import is_session, open_session, update_session, write_session
 
 SETTINGS = RateSettings("m", "1.2", ("a/b",), 32.0, 8.0, {"band": [0.1, 0.7]}, {0.3: {"mode": 2}})
@@ -65,6 +67,14 @@ FULL = Recording(
         ),
     ),
     (Finding("fit", "strap", "1", {"limit": 0.5}, "Good.", {"ratios": [1, 2.5], "no": None}),),
+    "spot check",
+    0.5,
+    Limits(8, 25),
+    (Count(1.5, 14),),
+    (ShownFit(0.5, "Sensor 1", "good"), ShownFit(1.0, "Sensor 1", "")),
+    "belt.csv",
+    (ReferenceRate(0, 32, 14.5),),
+    (Gap(0.1, 0.2, "no belt"),),
 )
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 _RECORDINGS = (
-    "Recordings (*.h5 *.csv *.tsv *.txt *.log *.cap *.gz *.xlsx *.edf *.bdf *.hea *.mat *.acq);;"
+    "Recordings (*.h5 *.csv *.tsv *.txt *.log *.cap *.gz *.xlsx *.edf *.bdf *.hea *.mat *.acq "
+    "*.puls *.resp *.xdf *.xdfz *.hdf5 *.dat);;"
     "All files (*)"
 )
 

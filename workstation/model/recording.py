@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 
 from .channel import Channel, Gap
 from .errors import InputError
+from .reference import ReferenceRate
 from .results import Finding, RateResult
 
 
@@ -14,13 +16,61 @@ class Marker:
     label: str = ""
 
 
+@dataclass(frozen=True, order=True)
+class Count:
+    """A breathing rate that somebody counted by eye, in the time up to `time_s`."""
+
+    time_s: float
+    rate_bpm: float
+
+
+@dataclass(frozen=True, order=True)
+class ShownFit:
+    """The verdict on a sensor's fit that the screen showed from `time_s` on; "" for none."""
+
+    time_s: float
+    sensor: str
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The breathing rates that a clinician expects of one person."""
+
+    low_bpm: float
+    high_bpm: float
+
+    def side_of(self, rate_bpm: float) -> int:
+        """Return -1 below, 1 above and 0 within. The whole number counts, as it is what shows."""
+        return int(round(rate_bpm) > self.high_bpm) - int(round(rate_bpm) < self.low_bpm)
+
+
+class Purpose(StrEnum):
+    """What a session was made for, unless it is a plain recording."""
+
+    SPOT_CHECK = "spot check"
+    FIT = "strap fit"
+    REGION = "region capture"
+
+
+def pretence_of(device: str) -> str:
+    """Return "simulated" or "replayed" for a device whose samples are of nobody present, or ""."""
+    if "simulat" in device.casefold():
+        return "simulated"
+    return "replayed" if "Replay of " in device else ""
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Times are seconds from the first sample. Channel names are unique.
 
-    `remarks` are a reader's sentences on what it assumed or doubts. `breaths_s` are reference
-    breaths, and `breaths_edited` says that the user changed them. `exclusions` are stretches that
-    the user ruled out. `preferred_channel` is analysed unless another is asked for.
+    `remarks` are a reader's sentences on what it assumed or doubts. `exclusions` are stretches that
+    the user ruled out. `preferred_channel` is analysed unless another is asked for. `lead_in_s` is
+    how much had been heard already when Record was pressed.
+
+    The reference is `breaths_s` or else the table `reference_rates`; `breaths_edited` says that the
+    user changed it, `reference_source` names the file or channel that it came from, and in
+    `reference_gaps` breaths may be missing from it.
     """
 
     name: str
@@ -37,6 +87,14 @@ class Recording:
     preferred_channel: str = ""
     results: tuple[RateResult, ...] = ()
     findings: tuple[Finding, ...] = ()
+    purpose: str = ""
+    lead_in_s: float = 0.0
+    limits: Limits | None = None
+    counts: tuple[Count, ...] = ()
+    shown_fits: tuple[ShownFit, ...] = ()
+    reference_source: str = ""
+    reference_rates: tuple[ReferenceRate, ...] = ()
+    reference_gaps: tuple[Gap, ...] = ()
 
     @property
     def duration_s(self) -> float:

@@ -5,7 +5,7 @@ import time
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -23,11 +23,12 @@ from workstation.model import (
     RateSettings,
     Recording,
 )
+from workstation.model.recording import Count, Limits, ShownFit
 
 from . import hdf5, layout
 from .journal_file import framed, journal_path, sync, try_lock
 from .session import finish_session
-from .tables import ESTIMATES, GAPS, MARKERS, to_json
+from .tables import COUNTS, ESTIMATES, GAPS, MARKERS, SHOWN_FITS, to_json
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,22 @@ class Journal:
 
     def add_marker(self, marker: Marker) -> None:
         self._add("marker", row=MARKERS.row(marker))
+
+    def rename_marker(self, marker: Marker) -> None:
+        """Give the marker at this one's time its label."""
+        self._add("marker_label", time_s=marker.time_s, label=marker.label)
+
+    def add_count(self, count: Count) -> None:
+        self._add("count", row=COUNTS.row(count))
+
+    def add_shown_fit(self, shown: ShownFit) -> None:
+        self._add("shown_fit", row=SHOWN_FITS.row(shown))
+
+    def set_limits(self, limits: Limits | None) -> None:
+        self._add("limits", row=limits and astuple(limits))
+
+    def set_lead_in(self, lead_in_s: float) -> None:
+        self._add("lead_in", lead_in_s=lead_in_s)
 
     def add_remark(self, remark: str) -> None:
         self._add("remark", remark=remark)

@@ -25,10 +25,20 @@ from workstation.model import (
     Role,
     Timing,
 )
+from workstation.model.recording import Count, Limits, ShownFit
 
 from . import hdf5
 from .journal_file import journal_path, records
 from .layout import FORMAT_VERSION
+
+# The entries that each add one item to a field of the recording.
+_ADDITIONS: dict[str, tuple[str, Any]] = {
+    "marker": ("markers", lambda fields: Marker(*fields["row"])),
+    "count": ("counts", lambda fields: Count(*fields["row"])),
+    "shown_fit": ("shown_fits", lambda fields: ShownFit(*fields["row"])),
+    "remark": ("remarks", lambda fields: fields["remark"]),
+    "finding": ("findings", lambda fields: Finding(**fields)),
+}
 
 
 @dataclass
@@ -181,17 +191,23 @@ class JournalContents:
 
 
 def _annotated(details: Recording, entry: str, fields: dict[str, Any]) -> Recording:
+    if entry in _ADDITIONS:
+        name, make = _ADDITIONS[entry]
+        longer: dict[str, Any] = {name: (*getattr(details, name), make(fields))}
+        return replace(details, **longer)
     match entry:
-        case "texts":
+        case "texts" | "lead_in":
             return replace(details, **fields)
         case "start":
             return replace(details, started_at=datetime.fromisoformat(fields["started_at"]))
-        case "marker":
-            return replace(details, markers=(*details.markers, Marker(*fields["row"])))
-        case "remark":
-            return replace(details, remarks=(*details.remarks, fields["remark"]))
-        case "finding":
-            return replace(details, findings=(*details.findings, Finding(**fields)))
+        case "limits":
+            return replace(details, limits=fields["row"] and Limits(*fields["row"]))
+        case "marker_label":
+            markers = (
+                replace(each, label=fields["label"]) if each.time_s == fields["time_s"] else each
+                for each in details.markers
+            )
+            return replace(details, markers=tuple(markers))
     return details
 
 

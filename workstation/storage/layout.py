@@ -1,18 +1,23 @@
 """A session's header, and all in it but the channels."""
 
 import json
+import math
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from workstation import __version__
 from workstation.model import Finding, InputError, RateResult, RateSettings, Recording
+from workstation.model.recording import Limits
 
 from .channels import read_channels
 from .tables import (
+    COUNTS,
     ESTIMATES,
     GAPS,
     MARKERS,
+    REFERENCE_RATES,
+    SHOWN_FITS,
     numbered,
     read_column,
     read_mapping,
@@ -26,7 +31,15 @@ from .tables import (
 FORMAT = "breath-workstation-session"
 FORMAT_VERSION = 1
 
-RECORDING_TEXTS = ("name", "device", "subject_code", "notes", "preferred_channel")
+RECORDING_TEXTS = (
+    "name",
+    "device",
+    "subject_code",
+    "notes",
+    "preferred_channel",
+    "purpose",
+    "reference_source",
+)
 _FINDING_TEXTS = ("kind", "plugin", "version", "summary")
 
 
@@ -66,7 +79,14 @@ def write_annotations(file: Any, recording: Recording) -> None:
     write_column(file, "remarks", recording.remarks, str)
     write_column(file, "breaths_s", recording.breaths_s, float)
     file.attrs["breaths_edited"] = int(recording.breaths_edited)
+    REFERENCE_RATES.write(file, "reference_rates", recording.reference_rates)
+    GAPS.write(file, "reference_gaps", recording.reference_gaps)
     MARKERS.write(file, "markers", recording.markers)
+    file.attrs["lead_in_s"] = float(recording.lead_in_s)
+    if limits := recording.limits:
+        file.attrs["limits_bpm"] = [float(limits.low_bpm), float(limits.high_bpm)]
+    COUNTS.write(file, "counts", recording.counts)
+    SHOWN_FITS.write(file, "shown_fits", recording.shown_fits)
     GAPS.write(file, "exclusions", recording.exclusions)
     results, findings = file.create_group("results"), file.create_group("findings")
     for number, result in enumerate(recording.results):
@@ -80,6 +100,7 @@ def write_annotations(file: Any, recording: Recording) -> None:
 
 def read_contents(file: Any, path: Path) -> Recording:
     started_at = read_text(file, "started_at")
+    limits_bpm = [_finite(each) for each in file.attrs.get("limits_bpm", ())]
     return Recording(
         channels=read_channels(file, path),
         started_at=datetime.fromisoformat(started_at) if started_at else None,
@@ -87,11 +108,23 @@ def read_contents(file: Any, path: Path) -> Recording:
         markers=MARKERS.read(file, "markers"),
         breaths_s=tuple(read_column(file, "breaths_s", float).tolist()),
         breaths_edited=bool(file.attrs.get("breaths_edited", 0)),
+        reference_rates=REFERENCE_RATES.read(file, "reference_rates"),
+        reference_gaps=GAPS.read(file, "reference_gaps"),
         exclusions=GAPS.read(file, "exclusions"),
         results=tuple(map(_read_result, numbered(file, "results"))),
         findings=tuple(map(_read_finding, numbered(file, "findings"))),
+        lead_in_s=_finite(file.attrs.get("lead_in_s", 0)),
+        limits=Limits(*limits_bpm) if limits_bpm else None,
+        counts=COUNTS.read(file, "counts"),
+        shown_fits=SHOWN_FITS.read(file, "shown_fits"),
         **read_texts(file, RECORDING_TEXTS),
     )
+
+
+def _finite(stored: Any) -> float:
+    if not math.isfinite(number := float(stored)):
+        raise ValueError(f"{stored} is not finite")
+    return number
 
 
 def _write_result(group: Any, result: RateResult) -> None:

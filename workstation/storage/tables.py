@@ -9,6 +9,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from workstation.model import Estimate, Gap, Marker
+from workstation.model.recording import Count, ShownFit
+from workstation.model.reference import ReferenceRate
 
 T = TypeVar("T")
 
@@ -112,6 +114,9 @@ _RATES = ("rate_bpm", "best_guess_bpm", "uncertainty_bpm", "pulse_bpm")
 
 GAPS = Table(Gap, {"start_s": float, "end_s": float, "reason": str})
 MARKERS = Table(Marker, {"time_s": float, "label": str})
+COUNTS = Table(Count, {"time_s": float, "rate_bpm": float})
+REFERENCE_RATES = Table(ReferenceRate, dict.fromkeys(("start_s", "end_s", "rate_bpm"), float))
+SHOWN_FITS = Table(ShownFit, {"time_s": float, "sensor": str, "verdict": str})
 ESTIMATES = Table(
     Estimate,
     {**dict.fromkeys(("start_s", "end_s", *_RATES), float), "reason": str, "manual": bool},
