@@ -94,7 +94,7 @@ def changing_the_kernel(desk: Desk) -> None:
 
     first = modes()
     times_ms = [change(factor) for factor in np.linspace(1.5, 6, 20)]
-    report(f"Change the kernel (modes reused: {modes() is first})", times_ms, 100)
+    report(f"Change the kernel (modes reused: {np.shares_memory(modes(), first)})", times_ms, 100)
 
 
 def cancelling(window: MainWindow, desk: Desk) -> None:

@@ -1,6 +1,8 @@
 """Sums a pulse wave's slow intrinsic modes, and counts the breaths. See docs/methods.md."""
 
+import re
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from scipy import ndimage
@@ -16,7 +18,9 @@ from workstation.sdk import (
     Estimate,
     Events,
     FloatArray,
+    InputError,
     Modes,
+    Preset,
     PulseMethod,
     Reason,
     Signal,
@@ -26,7 +30,7 @@ from workstation.sdk import (
     parameter,
 )
 
-from .withholding import least_clarity, most_unevenness
+from .withholding import least_clarity, most_unevenness, too_uneven
 
 _SHORT_AVERAGE_S = 0.08
 # The rates at which EMD runs, with the pulse averaged away and with it still there.
@@ -34,6 +38,7 @@ _BASELINE_RATE_HZ = 4.0
 _PULSE_RATE_HZ = 25.0
 _MAX_MODES = 8
 _MAX_SIFTS = 10
+_DOUBTFUL_S = 4.0  # the mirrored ends bend about one breath
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,12 @@ class Parameters:
         unit="Hz",
         limits=(0.0, 1.5),
         named={"default": (0.1, 0.7), "paper": (0.0, 1.0)},
+    )
+    modes: str = parameter(
+        "auto",
+        "The numbers of the modes to sum, such as 3,4,5; auto takes those in the band.",
+        label="Summed modes",
+        manual=True,
     )
     extension_s: float = parameter(
         6.0,
@@ -72,12 +83,32 @@ class Parameters:
     max_unevenness: float = most_unevenness(0.45)
     min_clarity: float = least_clarity(0.25, of="the baseline's power")
 
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"auto| *[1-9]\d?([ ,+]+[1-9]\d?)* *", self.modes):
+            raise InputError(
+                f"modes cannot be {self.modes}; it must be auto, or numbers such as 3,4,5."
+            )
+
+    @property
+    def picked_rows(self) -> list[int]:
+        return sorted({int(number) - 1 for number in re.findall(r"\d+", self.modes)})
+
 
 class EmdReconstruction(PulseMethod):
     name = "emd-reconstruction"
     version = "1"
     summary = "Counts the breaths in the sum of a pulse wave's slow modes, 6–42/min."
     Parameters = Parameters
+    presets: ClassVar = {
+        "paper": Preset(
+            "As printed: 60 s, a short average, every mode below 1 Hz, and every breath counted.",
+            {"average": "short", "band": "paper", "count": "all"},
+            window_s=60.0,
+        )
+    }
+
+    def basis_of_manual_choices(self) -> object:
+        return self.parameters.average, self.parameters.extension_s
 
     def measure(self, window: Window) -> Estimate:
         settings, signal = self.parameters, window.signal
@@ -98,9 +129,14 @@ class EmdReconstruction(PulseMethod):
         slow = peaks_hz <= settings.band[1]
         main = int(np.argmax(in_band * slow))
         chosen = np.union1d(np.flatnonzero(slow & (peaks_hz >= settings.band[0])), [main])
+        picked = settings.picked_rows
+        if picked and picked[-1] < len(modes):
+            chosen = np.array(picked)
         wave = modes[chosen].sum(axis=0)
         extrema = find_extrema(wave, rate_hz, settings.min_depth)
         estimate = self._judged(window, extrema, 60 * peaks_hz[main])
+        if picked and picked[-1] >= len(modes):
+            estimate = window.withheld(f"no such mode: this window has {len(modes)}")
         if not window.explain:
             return estimate
         times_s = signal.start_s + np.arange(len(wave)) / rate_hz
@@ -109,6 +145,7 @@ class EmdReconstruction(PulseMethod):
         shown = frequencies_hz <= max(1.0, settings.band[1]) + 0.1
         spectra = np.vstack([power_spectrum(wave, rate_hz, taper_share=0.3)[1], power])[:, shown]
         labels = ["Sum", *(f"IMF {row + 1}" for row in range(len(modes)))]
+        breaths_s = signal.start_s + extrema.ups_s
         steps = (
             Waves("Moving average", curves=(pulse, Curve("Averaged", times_s, smooth))),
             Modes(
@@ -120,6 +157,9 @@ class EmdReconstruction(PulseMethod):
                 chosen=tuple(chosen.tolist()),
                 chosen_label="summed",
                 in_band_areas=in_band / power.sum(axis=1),
+                sum_parameter="modes",
+                doubtful_s=_DOUBTFUL_S,
+                resolved={"modes": ",".join(str(row + 1) for row in chosen)},
             ),
             Spectra(
                 "Modes' spectra",
@@ -130,9 +170,9 @@ class EmdReconstruction(PulseMethod):
                 band_hz=settings.band,
                 band_parameter="band",
             ),
-            Events("Breaths in the sum", times_s=signal.start_s + extrema.ups_s, wave=breathing),
+            Events("Breaths in the sum", times_s=breaths_s, wave=breathing),
         )
-        return replace(estimate, breathing_wave=breathing, steps=steps)
+        return replace(estimate, breathing_wave=breathing, breaths_s=breaths_s, steps=steps)
 
     def _smoothed(self, signal: Signal) -> tuple[FloatArray, float]:
         """Return the moving average, and the lower rate that it was brought to."""
@@ -150,10 +190,10 @@ class EmdReconstruction(PulseMethod):
     def _judged(self, window: Window, extrema: Cycles, mode_bpm: float) -> Estimate:
         settings = self.parameters
         if len(extrema.intervals_s) < 2:
-            return window.withheld(f"{Reason.NO_BREATHING}: too few breaths to count", mode_bpm)
+            count = f"{len(extrema.intervals_s)} intervals, limit 2"
+            return window.withheld(f"{Reason.NO_BREATHING}: too few breaths ({count})", mode_bpm)
         rate_bpm = extrema.usual_bpm if settings.count == "usual" else extrema.mean_bpm
         band_bpm = (60 * settings.band[0], 60 * settings.band[1])
         reason = baseline_doubt(window.signal, rate_bpm, band_bpm, settings.min_clarity)
-        if not reason and extrema.unevenness > settings.max_unevenness:
-            reason = f"{Reason.NO_BREATHING}: the breaths are too uneven"
+        reason = reason or too_uneven(extrema.unevenness, settings.max_unevenness)
         return window.withheld(reason, rate_bpm) if reason else window.measured(rate_bpm)

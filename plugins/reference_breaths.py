@@ -6,7 +6,7 @@ import numpy as np
 
 from workstation.dsp.breaths import Cycles, find_flanks
 from workstation.dsp.filters import resample, zero_phase
-from workstation.dsp.rhythm import detrended
+from workstation.dsp.rhythm import detrended, unclear
 from workstation.dsp.spectra import band_power, peak_hz, power_spectrum, relative
 from workstation.sdk import (
     Band,
@@ -23,7 +23,7 @@ from workstation.sdk import (
     parameter,
 )
 
-from .withholding import least_clarity, most_unevenness
+from .withholding import least_clarity, most_unevenness, too_uneven
 
 _WORKING_RATE_HZ = 20.0
 _SEARCHED_HZ = (0.04, 2.2)
@@ -85,6 +85,7 @@ class ReferenceBreaths(RateMethod):
         times_s = signal.start_s + np.arange(len(wave)) / _WORKING_RATE_HZ
         breathing = Curve("Breathing wave", times_s, wave)
         shown = frequencies_hz <= _SEARCHED_HZ[1]
+        breaths_s = signal.start_s + flanks.ups_s
         steps = (
             Waves("Filtered", curves=(Curve(signal.channel.name, times_s, raw), breathing)),
             Spectra(
@@ -94,9 +95,9 @@ class ReferenceBreaths(RateMethod):
                 band_hz=self.parameters.band,
                 band_parameter="band",
             ),
-            Events("Breaths", times_s=signal.start_s + flanks.ups_s, wave=breathing),
+            Events("Breaths", times_s=breaths_s, wave=breathing),
         )
-        return replace(estimate, breathing_wave=breathing, steps=steps)
+        return replace(estimate, breathing_wave=breathing, breaths_s=breaths_s, steps=steps)
 
     def _doubt(
         self, window: Window, flanks: Cycles, frequencies_hz: FloatArray, power: FloatArray
@@ -105,12 +106,19 @@ class ReferenceBreaths(RateMethod):
         near = band_power(
             frequencies_hz, power, (_NEAR_RATIOS[0] * rate_hz, _NEAR_RATIOS[1] * rate_hz)
         )
-        if near < settings.min_clarity * band_power(frequencies_hz, power, _SEARCHED_HZ):
-            return f"{Reason.NO_BREATHING}: no rhythm stands out"
-        if flanks.span_s < _MIN_COVERED_SHARE * (window.end_s - window.start_s):
-            return f"{Reason.NO_BREATHING}: breaths fill less than half of the window"
-        if flanks.unevenness > settings.max_unevenness:
-            return f"{Reason.NO_BREATHING}: the breaths are too uneven"
+        clarity = near / (band_power(frequencies_hz, power, _SEARCHED_HZ) or 1)
+        if clarity < settings.min_clarity:
+            return unclear(clarity, settings.min_clarity)
+        if (covered := flanks.span_s / (window.end_s - window.start_s)) < _MIN_COVERED_SHARE:
+            return (
+                f"{Reason.NO_BREATHING}: breaths fill {covered:.0%} of the window, "
+                f"limit {_MIN_COVERED_SHARE:.0%}"
+            )
+        if reason := too_uneven(flanks.unevenness, settings.max_unevenness):
+            return reason
         if not settings.band[0] <= rate_hz <= settings.band[1]:
-            return f"{Reason.OUT_OF_BAND}: the count is {flanks.mean_bpm:.0f}/min"
+            return (
+                f"{Reason.OUT_OF_BAND}: the count is {flanks.mean_bpm:.0f}/min, not within "
+                f"{60 * settings.band[0]:.0f}–{60 * settings.band[1]:.0f}"
+            )
         return ""

@@ -1,6 +1,7 @@
 """The mean of three modulations' rates, if they agree (Karlen et al. 2013). See docs/methods.md."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from workstation.sdk import (
     Estimate,
     Events,
     FloatArray,
+    Preset,
     PulseMethod,
     Reason,
     Spectra,
@@ -62,13 +64,20 @@ class SmartFusion(PulseMethod):
     version = "1"
     summary = "The mean of the amplitude, intensity and interval rates if they agree, 6–48/min."
     Parameters = Parameters
+    presets: ClassVar = {
+        "paper": Preset(
+            "Without our changes: 32 s, 4–65/min, and only the three rates' agreement to judge by.",
+            {"band": "wide", "tilt": 0, "outlier_limit": 0, "min_clarity": 0},
+            window_s=32.0,
+        )
+    }
 
     def measure(self, window: Window) -> Estimate:
         settings, signal = self.parameters, window.signal
         beats = find_beats(signal)
         certain = beats.times_s < window.end_s - LOOKAHEAD_S
         if certain.sum() < _MIN_BEATS:
-            return window.withheld(Reason.NO_PULSE)
+            return window.withheld(f"{Reason.NO_PULSE}: {certain.sum()} beats, limit {_MIN_BEATS}")
         beats_s = beats.times_s[certain]
         per_beat = np.array([beats.amplitudes, beats.peaks, beats.intervals_s])[:, certain]
         per_beat = _limited(per_beat, settings.outlier_limit)
@@ -82,9 +91,12 @@ class SmartFusion(PulseMethod):
         reason = rhythms(series, _SERIES_RATE_HZ, settings.tilt, top_hz).doubt(
             rate_bpm, (60 * settings.band[0], 60 * settings.band[1]), settings.min_clarity
         )
-        if np.std(rates_bpm, ddof=1) > settings.max_spread_bpm:
+        if (spread_bpm := np.std(rates_bpm, ddof=1)) > settings.max_spread_bpm:
             listed = "{:.0f}, {:.0f} and {:.0f}".format(*rates_bpm)
-            reason = f"{Reason.NO_BREATHING}: the modulations disagree ({listed}/min)"
+            reason = (
+                f"{Reason.NO_BREATHING}: the modulations disagree ({listed}/min); their SD is "
+                f"{spread_bpm:.1f}, limit {settings.max_spread_bpm:g}"
+            )
         estimate = window.withheld(reason, rate_bpm) if reason else window.measured(rate_bpm)
         if not window.explain:
             return estimate

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 import pywt
@@ -14,6 +15,7 @@ from workstation.sdk import (
     Curve,
     Estimate,
     FloatArray,
+    Preset,
     PulseMethod,
     Signal,
     Spectra,
@@ -63,6 +65,7 @@ class Parameters:
         label="Memory",
         unit="s",
         limits=(0.0, _MAX_MEMORY_S),
+        only_if={"peak": ("weighted",)},
     )
     taper: str = parameter(
         "none", "The FFT's window; the paper has none.", choices=("none", "hann")
@@ -76,6 +79,13 @@ class WaveletFft(PulseMethod):
     summary = "The FFT peak of two wavelet bands of a pulse wave, 7–22/min."
     history_s = _MAX_MEMORY_S
     Parameters = Parameters
+    presets: ClassVar = {
+        "paper": Preset(
+            "As printed: 60 s and the highest FFT line, with the 0.244–0.366 Hz half of d8.",
+            {"peak": "highest"},
+            window_s=60.0,
+        )
+    }
 
     def measure(self, window: Window) -> Estimate:
         settings, signal = self.parameters, window.signal
@@ -185,10 +195,14 @@ def jacobsen_hz(wave: FloatArray, rate_hz: float, hann: bool, near_hz: float | N
         first = max(int(near_hz / step_hz), 1)
         last = first + 1
     top = first + int(np.argmax(np.abs(lines[first : last + 1])))
-    before, at, after = lines[top - 1 : top + 2]
-    bend = 2 * at - before - after
-    shift = ((before - after) / bend).real * (2 if hann else 1) if bend else 0.0
+    shift = jacobsen_shift(*lines[top - 1 : top + 2]) * (2 if hann else 1)
     return float((top + np.clip(shift, -1, 1)) * step_hz)
+
+
+def jacobsen_shift(before: complex, at: complex, after: complex) -> float:
+    """Return how far, in lines, a tone lies above the middle one of three."""
+    bend = 2 * at - before - after
+    return ((before - after) / bend).real if bend else 0.0
 
 
 def _at_working_rate(signal: Signal) -> FloatArray:

@@ -3,16 +3,36 @@
 import hashlib
 import threading
 from collections import OrderedDict
+from typing import Any
 
-from workstation.dsp.modes import decompose
+from workstation.dsp.modes import decompose, turning_pace
 from workstation.model import Progress
 from workstation.sdk import FloatArray
 
 from .parameters import HhtParameters
-from .slow_wave import WAVE_RATE_HZ
+from .slow_wave import SlowWave
 
 # Enough for eight hours of 32 s windows every 8 s.
 _REMEMBERED_BYTES = 40_000_000
+
+_SIFTING = (
+    "decomposition",
+    "max_modes",
+    "max_sifts",
+    "stopping",
+    "stop_below",
+    "trials",
+    "noise",
+    "seed",
+)
+
+
+def sifting_options(chosen: HhtParameters) -> dict[str, Any]:
+    return {name: getattr(chosen, name) for name in _SIFTING}
+
+
+def first_mask_hz(wave: SlowWave, chosen: HhtParameters) -> float:
+    return min(chosen.mask_hz or turning_pace(wave.samples) * wave.rate_hz, 0.4 * wave.rate_hz)
 
 
 class Decompositions:
@@ -23,23 +43,16 @@ class Decompositions:
         self._bytes = 0
         self._lock = threading.Lock()
 
-    def modes_of(self, wave: FloatArray, chosen: HhtParameters, progress: Progress) -> FloatArray:
-        options = {
-            "mirrored": round(chosen.mirror_s * WAVE_RATE_HZ),
-            "max_modes": chosen.max_modes,
-            "max_sifts": chosen.max_sifts,
-            "trials": chosen.trials,
-            "seed": chosen.seed,
-        }
-        digest = hashlib.blake2b(wave.tobytes()).digest()
-        key = (digest, chosen.decomposition, chosen.noise, *options.values())
+    def modes_of(self, wave: SlowWave, chosen: HhtParameters, progress: Progress) -> FloatArray:
+        """Return the modes with the wave's margins still on them."""
+        options = sifting_options(chosen)
+        options["mask_cycles"] = first_mask_hz(wave, chosen) / wave.rate_hz
+        key = (hashlib.blake2b(wave.samples.tobytes()).digest(), *options.values())
         with self._lock:
             if key in self._known:
                 self._known.move_to_end(key)
                 return self._known[key]
-        modes, _ = decompose(
-            wave, chosen.decomposition, noise=chosen.noise, progress=progress, **options
-        )
+        modes, _ = decompose(wave.samples, progress=progress, **options)
         modes.flags.writeable = False
         with self._lock:
             self._bytes += 0 if key in self._known else modes.nbytes

@@ -1,5 +1,6 @@
 """The plugin: slow wave, modes, control mode, correntropy, peak."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,48 +10,64 @@ from workstation.dsp.quality import assess_pulse
 from workstation.dsp.spectra import peak_hz
 from workstation.sdk import Curve, Estimate, PulseMethod, Reason, Window
 
-from .correntropy import mean_correntropy, spectral_density
-from .decomposition import Decompositions
+from .correntropy import mean_correntropy, smoothed, spectral_density
+from .decomposition import Decompositions, sifting_options
 from .densities import frequency_densities
 from .parameters import HhtParameters
-from .slow_wave import WAVE_RATE_HZ, slow_wave
+from .presets import PRESETS
+from .slow_wave import slow_wave
 from .steps import Working, steps_of
-from .verdict import SAME_PEAK_HZ, judge
+from .verdict import SAME_PEAK_HZ, judge, short_lag_doubt
 
 _USUAL_PULSE_BPM = 75.0
+_SAMPLES_A_BIN = 5
 
 _decompositions = Decompositions()
 
 
 class HhtCorrentropy(PulseMethod):
     name = "hht-correntropy"
-    version = "1"
+    version = "2"
     summary = (
         "Picks the empirical mode that lies most in the breathing band, and takes the peak of its "
         "correntropy spectrum (Petrenko 2024)."
     )
     Parameters = HhtParameters
     parameters: HhtParameters
+    presets = PRESETS
+
+    def basis_of_manual_choices(self) -> object:
+        """Only what shapes the modes. The band does so through the automatic low-pass."""
+        chosen = self.parameters
+        low_pass = chosen.low_pass and (chosen.cutoff_hz or chosen.band)
+        ends = (chosen.ends, chosen.mirror_s)
+        return low_pass, ends, chosen.working_rate_hz, chosen.mask_hz, sifting_options(chosen)
 
     def measure(self, window: Window) -> Estimate:
         chosen, signal = self.parameters, window.signal
-        pulse_bpm = assess_pulse(signal).pulse_bpm or _USUAL_PULSE_BPM
-        wave = slow_wave(signal, pulse_bpm, chosen.band, chosen.cutoff_hz)
-        modes = _decompositions.modes_of(wave.samples, chosen, window.progress)
-        if len(modes) == 0:
-            return window.withheld(Reason.NO_BREATHING)
-        amplitudes, instantaneous_hz = instantaneous(modes, WAVE_RATE_HZ)
+        wave = slow_wave(signal, assess_pulse(signal).pulse_bpm or _USUAL_PULSE_BPM, chosen)
+        rate_hz, extended = wave.rate_hz, _decompositions.modes_of(wave, chosen, window.progress)
+        if len(extended) == 0:
+            return window.withheld(f"{Reason.NO_BREATHING}: the wave has no modes")
+        modes = wave.trimmed(extended)
+        amplitudes, instantaneous_hz = map(wave.trimmed, instantaneous(extended, rate_hz))
         weights = amplitudes if chosen.weighting == "amplitude" else None
-        densities = frequency_densities(instantaneous_hz, weights, chosen.bins)
+        bins = chosen.bins or modes.shape[1] // _SAMPLES_A_BIN
+        densities = frequency_densities(instantaneous_hz, weights, bins)
         control = int(np.argmax([density.area(chosen.band) for density in densities]))
         if 0 < chosen.control_mode <= len(modes):
             control = chosen.control_mode - 1
-        interval = round(chosen.interval_s * WAVE_RATE_HZ)
         correntropy = mean_correntropy(
-            modes[control], interval, chosen.kernel_factor, chosen.lag_share
+            modes[control],
+            round(chosen.interval_s * rate_hz),
+            chosen.kernel_factor,
+            chosen.lag_share,
+            math.ceil(chosen.segment_s * rate_hz),
         )
-        frequencies_hz, density = spectral_density(correntropy, WAVE_RATE_HZ)
+        frequencies_hz, unsmoothed = spectral_density(correntropy, rate_hz, chosen.lag_window)
+        density = smoothed(unsmoothed, chosen.smoothing_hz)
         guess_hz, reason = judge(wave, frequencies_hz, density, chosen.band, chosen.min_share)
+        reason = reason or short_lag_doubt(wave, guess_hz, (len(correntropy) - 1) / rate_hz)
         if chosen.control_mode > len(modes):
             reason = f"no such mode: this window has {len(modes)}"
         estimate = (
@@ -63,8 +80,8 @@ class HhtCorrentropy(PulseMethod):
         is_peak = min(abs(guess_hz - each_hz) for each_hz in peaks_hz) < SAME_PEAK_HZ
         working = Working(
             signal,
-            chosen.band,
-            wave.samples,
+            chosen,
+            wave,
             modes,
             amplitudes,
             instantaneous_hz,
@@ -72,6 +89,7 @@ class HhtCorrentropy(PulseMethod):
             control,
             correntropy,
             frequencies_hz,
+            unsmoothed,
             density,
             guess_hz if is_peak else None,
         )

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
-from workstation.dsp.modes import DECOMPOSITIONS
+from workstation.dsp.modes import DECOMPOSITIONS, ENSEMBLES, STOPPING_RULES
 from workstation.sdk import Band, parameter
 
+from .correntropy import LAG_WINDOWS
+
+_MAX_MODES = 16
+_IN_ENSEMBLES = {"decomposition": ENSEMBLES}
 _BANDS_HZ = {"adult": (0.2, 0.33), "wide": (0.08, 0.7), "child": (0.25, 0.85)}
 
 
@@ -22,7 +26,7 @@ class HhtParameters:
     control_mode: int = parameter(
         0,
         "The number of the mode to use; auto takes the one with the largest area in the band.",
-        limits=(0, 10),
+        limits=(0, _MAX_MODES),
         named={"auto": 0},
         manual=True,
     )
@@ -36,7 +40,8 @@ class HhtParameters:
     )
     decomposition: str = parameter(
         "emd",
-        "The two ensemble decompositions mix modes less, and take some 50 times as long.",
+        "The two ensemble decompositions mix modes less, and take some 50 times as long. Masked "
+        "sifting holds each mode to an octave, without noise.",
         choices=DECOMPOSITIONS,
     )
     weighting: str = parameter(
@@ -44,13 +49,26 @@ class HhtParameters:
         "Whether instantaneous frequencies count by their amplitude, or all alike as in the paper.",
         choices=("amplitude", "none"),
     )
+    low_pass: bool = parameter(
+        True, "Without the filter, the whole pulse wave is decomposed.", label="Filter first"
+    )
     cutoff_hz: float = parameter(
         0.0,
         "The low-pass filter that removes the pulse; auto sets it half as high again as the "
-        "band's strongest rhythm, and below the pulse. The paper's is 0.5 Hz or more.",
+        "band's strongest rhythm, and below the pulse. The paper's is 0.5 to 3 Hz.",
         label="Low-pass",
         unit="Hz",
-        limits=(0.0, 2.0),
+        limits=(0.0, 10.0),
+        named={"auto": 0.0},
+        only_if={"low_pass": (True,)},
+    )
+    working_rate_hz: float = parameter(
+        0.0,
+        "The sample rate of the decomposition; auto is 6 Hz, or 25 Hz if the low-pass is off or "
+        "above 2 Hz. The paper's is 50 Hz.",
+        label="Working rate",
+        unit="Hz",
+        limits=(0.0, 125.0),
         named={"auto": 0.0},
     )
     lag_share: float = parameter(
@@ -68,6 +86,28 @@ class HhtParameters:
         limits=(15.0, 120.0),
         named={"paper": 30.0},
     )
+    segment_s: float = parameter(
+        0.0,
+        "Average the correntropy over half-overlapping segments of this length. The paper's are "
+        "7 to 10 s.",
+        label="Segments",
+        unit="s",
+        limits=(0.0, 60.0),
+        named={"none": 0.0},
+    )
+    lag_window: str = parameter(
+        "hamming",
+        "Tapers the correntropy before its transform. The paper does not name its own.",
+        choices=tuple(LAG_WINDOWS),
+    )
+    smoothing_hz: float = parameter(
+        0.0,
+        "Smooth the spectrum with a Gaussian of this width before its peak is taken.",
+        label="Smoothing",
+        unit="Hz",
+        limits=(0.0, 0.1),
+        named={"none": 0.0},
+    )
     min_share: float = parameter(
         0.3,
         "The share of the slow wave's power that must lie at the rate for it to be shown. "
@@ -76,26 +116,64 @@ class HhtParameters:
         limits=(0.0, 1.0),
     )
     bins: int = parameter(
-        16, "Bins of equal probability in each density.", label="Density bins", limits=(4, 60)
+        16,
+        "Bins of equal probability in each density; N/5 is one for every five samples.",
+        label="Density bins",
+        limits=(0, 1000),
+        named={"N/5": 0},
     )
-    max_modes: int = parameter(6, "The most modes to extract.", label="Most modes", limits=(1, 10))
+    max_modes: int = parameter(
+        6, "The most modes to extract.", label="Most modes", limits=(1, _MAX_MODES)
+    )
     max_sifts: int = parameter(
         30, "The most sifts for one mode.", label="Most sifts", limits=(1, 1000)
     )
+    stopping: str = parameter(
+        "energy",
+        "How the change from one sift to the next is measured: as a share of the mode's energy, or "
+        "relative to each sample and summed, which is far stricter and gives more modes.",
+        label="Stopping rule",
+        choices=STOPPING_RULES,
+    )
+    stop_below: float = parameter(
+        0.2, "Sifting stops when the change is under this.", limits=(0.0001, 1.0)
+    )
+    ends: str = parameter(
+        "predicted",
+        "How the wave is carried on past its ends. A mirror bends the first and last breath.",
+        choices=("predicted", "mirrored"),
+    )
     mirror_s: float = parameter(
         5.0,
-        "How much is mirrored at each end, and trimmed after the decomposition.",
-        label="Mirrored ends",
+        "How much is added at each end, and trimmed after the Hilbert transform.",
+        label="End length",
         unit="s",
         limits=(0.0, 15.0),
     )
+    mask_hz: float = parameter(
+        0.0,
+        "The first mask's frequency, halved for each later mode; auto is the pace of the wave's "
+        "turns.",
+        label="First mask",
+        unit="Hz",
+        limits=(0.0, 10.0),
+        named={"auto": 0.0},
+        only_if={"decomposition": ("masked",)},
+    )
     trials: int = parameter(
-        30, "Noisy copies in an ensemble decomposition.", label="Ensemble size", limits=(2, 500)
+        30,
+        "Noisy copies in an ensemble decomposition. EEMD makes them in opposite pairs.",
+        label="Ensemble size",
+        limits=(2, 500),
+        only_if=_IN_ENSEMBLES,
     )
     noise: float = parameter(
         0.2,
         "The noise that an ensemble adds, as a share of the wave's standard deviation.",
         label="Ensemble noise",
         limits=(0.005, 1.0),
+        only_if=_IN_ENSEMBLES,
     )
-    seed: int = parameter(0, "Seeds the ensemble's noise.", limits=(0, 1_000_000))
+    seed: int = parameter(
+        0, "Seeds the ensemble's noise.", limits=(0, 1_000_000), only_if=_IN_ENSEMBLES
+    )

@@ -8,7 +8,6 @@ from scipy.ndimage import gaussian_filter
 from workstation.dsp.filters import zero_phase
 from workstation.dsp.spectra import power_spectrum, relative
 from workstation.sdk import (
-    Band,
     Curve,
     Densities,
     FloatArray,
@@ -20,10 +19,15 @@ from workstation.sdk import (
     Waves,
 )
 
+from .decomposition import first_mask_hz
 from .densities import Density
-from .slow_wave import WAVE_RATE_HZ
+from .parameters import HhtParameters
+from .slow_wave import SlowWave
 
-_HILBERT_ROWS = 100
+_HILBERT_STEP_HZ = 0.008
+_HILBERT_RATE_HZ = 6.0
+_HILBERT_TOP_HZ = 3.0
+_DENSITIES_DRAWN = 3
 _TREND_BELOW_HZ = 0.5
 
 
@@ -32,8 +36,8 @@ class Working:
     """Everything that was computed for one window. `control` is a row of `modes`."""
 
     signal: Signal
-    band_hz: Band
-    wave: FloatArray
+    chosen: HhtParameters
+    wave: SlowWave
     modes: FloatArray
     amplitudes: FloatArray
     instantaneous_hz: FloatArray
@@ -41,43 +45,36 @@ class Working:
     control: int
     correntropy: FloatArray
     frequencies_hz: FloatArray
+    unsmoothed: FloatArray
     spectral_density: FloatArray
     peak_hz: float | None
 
     @property
     def times_s(self) -> FloatArray:
-        return self.signal.start_s + np.arange(len(self.wave)) / WAVE_RATE_HZ
+        return self.signal.start_s + np.arange(self.modes.shape[1]) / self.wave.rate_hz
 
     @property
     def top_hz(self) -> float:
         """How far the frequency axes reach: past the false peak at twice the rate."""
-        return max(0.8, 1.3 * self.band_hz[1])
+        return max(0.8, 1.3 * self.chosen.band[1])
+
+    @property
+    def areas(self) -> FloatArray:
+        return np.array([each.area(self.chosen.band) for each in self.densities])
+
+    @property
+    def doubtful_s(self) -> float:
+        """Half a cycle of the control mode at each end, or a whole one without prediction."""
+        cycle_s = 1 / max(float(np.median(self.instantaneous_hz[self.control])), 0.1)
+        return cycle_s / 2 if self.chosen.ends == "predicted" and self.wave.margin else cycle_s
 
 
 def steps_of(working: Working) -> tuple[Step, ...]:
-    lags_s = np.arange(len(working.correntropy)) / WAVE_RATE_HZ
+    lags_s = np.arange(len(working.correntropy)) / working.wave.rate_hz
     return (
         _pulse_wave(working.signal),
-        Modes(
-            "Modes",
-            times_s=working.times_s,
-            wave=working.wave,
-            trend=working.wave - working.modes.sum(axis=0),
-            modes=working.modes,
-            chosen=(working.control,),
-            chosen_label="control",
-            in_band_areas=np.array([each.area(working.band_hz) for each in working.densities]),
-            choice_parameter="control_mode",
-        ),
-        Densities(
-            "Frequency densities",
-            curves=tuple(
-                _outline(n, d, working.top_hz) for n, d in enumerate(working.densities, 1)
-            ),
-            chosen=working.control,
-            band_hz=working.band_hz,
-            band_parameter="band",
-        ),
+        _modes(working),
+        _densities(working),
         _hilbert_spectrum(working),
         Waves(
             "Correntropy",
@@ -87,6 +84,45 @@ def steps_of(working: Working) -> tuple[Step, ...]:
             slider_parameter="kernel_factor",
         ),
         _spectra(working),
+    )
+
+
+def _modes(working: Working) -> Modes:
+    wave = working.wave
+    samples = wave.trimmed(wave.samples)
+    return Modes(
+        "Modes",
+        times_s=working.times_s,
+        wave=samples,
+        trend=samples - working.modes.sum(axis=0),
+        modes=working.modes,
+        chosen=(working.control,),
+        chosen_label="control",
+        in_band_areas=working.areas,
+        choice_parameter="control_mode",
+        amplitudes=working.amplitudes,
+        instantaneous_hz=working.instantaneous_hz,
+        doubtful_s=working.doubtful_s,
+        resolved={
+            "control_mode": working.control + 1,
+            "cutoff_hz": wave.cutoff_hz,
+            "working_rate_hz": wave.rate_hz,
+            "mask_hz": first_mask_hz(wave, working.chosen),
+            "bins": len(working.densities[0].edges_hz) - 1,
+        },
+    )
+
+
+def _densities(working: Working) -> Densities:
+    """As in the paper, only the modes that come nearest to winning are drawn."""
+    best = np.argsort(-working.areas, kind="stable")[:_DENSITIES_DRAWN].tolist()
+    rows = sorted({working.control, *best})
+    return Densities(
+        "Frequency densities",
+        curves=tuple(_outline(row + 1, working.densities[row], working.top_hz) for row in rows),
+        chosen=rows.index(working.control),
+        band_hz=working.chosen.band,
+        band_parameter="band",
     )
 
 
@@ -110,26 +146,30 @@ def _outline(number: int, density: Density, top_hz: float) -> Curve:
 
 
 def _hilbert_spectrum(working: Working) -> TimeFrequency:
-    frequencies_hz = np.linspace(0, working.top_hz, _HILBERT_ROWS)
-    values = np.zeros((len(working.wave), _HILBERT_ROWS))
+    top_hz = max(working.top_hz, min(working.wave.cutoff_hz or np.inf, _HILBERT_TOP_HZ))
+    frequencies_hz = np.arange(0, top_hz, _HILBERT_STEP_HZ * top_hz / working.top_hz)
+    drawn = slice(None, None, max(round(working.wave.rate_hz / _HILBERT_RATE_HZ), 1))
+    values = np.zeros((len(working.times_s[drawn]), len(frequencies_hz)))
     for amplitudes, mode_hz in zip(working.amplitudes, working.instantaneous_hz, strict=True):
         # Each mode is a ridge two rows wide, as high as its amplitude.
-        rows_away = (frequencies_hz - mode_hz[:, None]) / frequencies_hz[1]
-        values += amplitudes[:, None] * np.exp(-0.5 * rows_away**2)
+        rows_away = (frequencies_hz - mode_hz[drawn, None]) / frequencies_hz[1]
+        values += amplitudes[drawn, None] * np.exp(-0.5 * rows_away**2)
     return TimeFrequency(
         "Hilbert spectrum",
-        times_s=working.times_s,
+        times_s=working.times_s[drawn],
         frequencies_hz=frequencies_hz,
         values=relative(values),
         value_label="Amplitude (relative)",
+        marginal=Curve("Marginal spectrum", frequencies_hz, relative(values.sum(axis=0))),
+        doubtful_s=working.doubtful_s,
     )
 
 
 def _spectra(working: Working) -> Spectra:
-    spectra = {
-        "correntropy": (working.frequencies_hz, working.spectral_density),
-        "ordinary power": power_spectrum(working.modes[working.control], WAVE_RATE_HZ),
-    }
+    spectra = {"correntropy": (working.frequencies_hz, working.unsmoothed)}
+    if working.chosen.smoothing_hz:
+        spectra = {"smoothed": (working.frequencies_hz, working.spectral_density), **spectra}
+    spectra["ordinary power"] = power_spectrum(working.modes[working.control], working.wave.rate_hz)
     return Spectra(
         "Correntropy spectrum",
         curves=tuple(
@@ -138,7 +178,7 @@ def _spectra(working: Working) -> Spectra:
         ),
         y_label="Density (relative)",
         peak_hz=working.peak_hz,
-        band_hz=working.band_hz,
+        band_hz=working.chosen.band,
         band_parameter="band",
         slider_parameter="kernel_factor",
     )

@@ -17,12 +17,16 @@ class Beat(NamedTuple):
     """`pulse_bpm` is NaN if the interval that it ends broke the 50% rule.
 
     `edge` is 1 or -1 if it switched the trigger up or down, which happened at `edge_s`; else 0.
+    `maximum` is the running maximum that it was held against, and `switch_bpm` the pulse rate at
+    which the trigger would have switched.
     """
 
     time_s: float
     height: float
     sign: int
     pulse_bpm: float
+    maximum: float = math.nan
+    switch_bpm: float = math.nan
     edge: int = 0
     edge_s: float = math.nan
 
@@ -49,6 +53,7 @@ class SchmittTrigger:
         threshold_bpm = max(
             self._threshold_steps * median(self._steps_bpm), self._min_threshold_bpm
         )
+        beat = beat._replace(switch_bpm=self._extreme_bpm - self._direction * threshold_bpm)
         reversal_bpm = self._direction * (self._extreme_bpm - beat.pulse_bpm)
         if reversal_bpm < 0:
             self._extreme_bpm = beat.pulse_bpm
@@ -78,9 +83,10 @@ class _Chain:
         interval_s, previous_s = peak.time_s - self._last_s, self._last_interval_s
         # Even a refused interval is the next one's yardstick, so a missed beat costs only two.
         self._last_s, self._last_interval_s = peak.time_s, interval_s
+        beat = Beat(*peak, pulse_bpm=math.nan, maximum=self._picker.running_maximum)
         if interval_s > LONGEST_INTERVAL_S or abs(interval_s / previous_s - 1) > self._tolerance:
-            return Beat(*peak, pulse_bpm=math.nan)
-        return self._trigger.feed(Beat(*peak, pulse_bpm=60 / interval_s))
+            return beat
+        return self._trigger.feed(beat._replace(pulse_bpm=60 / interval_s))
 
 
 class BreathStream:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from workstation.sdk import (
     Estimate,
     Events,
     FloatArray,
+    Preset,
     PulseMethod,
     Reason,
     Waves,
     Window,
 )
 
+from ..withholding import too_uneven
 from .breath_stream import Beat, BreathStream
 from .parameters import Parameters
 
@@ -39,6 +41,13 @@ class RsaSchmitt(PulseMethod):
     # Long enough for a new stream to reach the state of one that has run all along.
     history_s = 60.0
     Parameters = Parameters
+    presets: ClassVar = {
+        "paper": Preset(
+            "As printed: one moving average, beats at the wave's peaks, and a fixed threshold "
+            "(2/min is our value; the paper gives none).",
+            {"average_passes": 1, "beat_at": "peak", "threshold_steps": 0, "min_threshold_bpm": 2},
+        )
+    }
 
     def __init__(self, values: Mapping[str, Any] | None = None) -> None:
         super().__init__(values)
@@ -51,7 +60,8 @@ class RsaSchmitt(PulseMethod):
         beats = _upright(self._beats_in(window))
         timed = [beat for beat in beats if not np.isnan(beat.pulse_bpm)]
         if len(timed) < _MIN_BEATS:
-            return window.withheld(Reason.IRREGULAR_PULSE if beats else Reason.NO_PULSE)
+            cause = Reason.IRREGULAR_PULSE if beats else Reason.NO_PULSE
+            return window.withheld(f"{cause}: {len(timed)} usable beats, limit {_MIN_BEATS}")
         times_s = np.arange(timed[0].time_s, timed[-1].time_s, 1 / _SERIES_RATE_HZ)
         beats_s, pulses_bpm = np.array([(beat.time_s, beat.pulse_bpm) for beat in timed]).T
         breathing = Curve("Pulse rate", times_s, resample_series(beats_s, pulses_bpm, times_s))
@@ -60,11 +70,12 @@ class RsaSchmitt(PulseMethod):
         if not window.explain:
             return estimate
         all_beats_s = np.array([beat.time_s for beat in beats])
+        switches_bpm = np.array([beat.switch_bpm for beat in timed])
         steps = (
-            Events("Beats", times_s=all_beats_s, wave=self._filtered(window, beats[0].sign)),
+            self._beats_step(window, beats),
             Waves(
                 "Beat-to-beat rate and the Schmitt trigger",
-                curves=(breathing, _trigger_curve(timed)),
+                curves=(breathing, _trigger_curve(timed), _held("Threshold", timed, switches_bpm)),
                 points=(Curve("Beats", beats_s, pulses_bpm),),
                 y_label="Pulse rate (/min)",
             ),
@@ -75,7 +86,13 @@ class RsaSchmitt(PulseMethod):
                 y_label="Pulse rate (/min)",
             ),
         )
-        return replace(estimate, breathing_wave=breathing, beats_s=all_beats_s, steps=steps)
+        return replace(
+            estimate,
+            breathing_wave=breathing,
+            beats_s=all_beats_s,
+            breaths_s=edges.ups_s,
+            steps=steps,
+        )
 
     def _beats_in(self, window: Window) -> list[Beat]:
         """Feed the stream what it has not yet seen, and forget the beats before the window."""
@@ -108,15 +125,36 @@ class RsaSchmitt(PulseMethod):
         top_hz = float(np.median(pulses_bpm)) / 60 / 2  # it takes two beats to show a breath
         found = rhythms(pulses_bpm, _SERIES_RATE_HZ, tilt=1, top_hz=top_hz)
         if len(edges.intervals_s) < 2:
-            reason = f"{Reason.NO_BREATHING}: the pulse rate hardly varies"
+            reason = (
+                f"{Reason.NO_BREATHING}: the pulse rate hardly varies ({len(edges.intervals_s)} "
+                "intervals between the trigger's edges, limit 2)"
+            )
             return window.withheld(reason, found.strongest_bpm)
         rate_bpm = edges.usual_bpm
         reason = found.doubt(rate_bpm, _BAND_BPM, settings.min_clarity)
         if usable_share < _MIN_USABLE_SHARE:
-            reason = Reason.IRREGULAR_PULSE
-        elif not reason and edges.unevenness > settings.max_unevenness:
-            reason = f"{Reason.NO_BREATHING}: the breaths are too uneven"
+            reason = (
+                f"{Reason.IRREGULAR_PULSE}: {usable_share:.0%} of the intervals are usable, "
+                f"limit {_MIN_USABLE_SHARE:.0%}"
+            )
+        reason = reason or too_uneven(edges.unevenness, settings.max_unevenness)
         return window.withheld(reason, rate_bpm) if reason else window.measured(rate_bpm)
+
+    def _beats_step(self, window: Window, beats: list[Beat]) -> Events:
+        """The paper's figure 2, with the height that a peak must pass."""
+        wave, maxima = self._filtered(window, beats[0].sign), np.array([b.maximum for b in beats])
+        least = np.maximum(self.parameters.peak_share * maxima, self.parameters.floor)
+        slope = np.gradient(wave.y)
+        return Events(
+            "Beats",
+            times_s=np.array([beat.time_s for beat in beats]),
+            wave=wave,
+            curves=(
+                _held("Running maximum", beats, maxima),
+                _held("Threshold", beats, least),
+                Curve("Derivative (scaled)", wave.x, slope * wave.y.std() / (2 * slope.std() or 1)),
+            ),
+        )
 
     def _filtered(self, window: Window, sign: int) -> Curve:
         """Filter the window again for the picture: the stream keeps no samples."""
@@ -132,6 +170,12 @@ def _upright(beats: list[Beat]) -> list[Beat]:
     """Return the beats of the sign with the taller peaks: a pulse rises faster than it falls."""
     sides = [[beat for beat in beats if beat.sign == sign] for sign in (1, -1)]
     return max(sides, key=lambda side: np.median([beat.height for beat in side] or [0.0]))
+
+
+def _held(label: str, beats: list[Beat], values: FloatArray) -> Curve:
+    """Return a staircase on which each value reaches back from its beat to the one before."""
+    times_s = np.repeat([beat.time_s for beat in beats], 2)
+    return Curve(label, times_s[1:-1], np.repeat(values[1:], 2))
 
 
 def _trigger_curve(beats: list[Beat]) -> Curve:

@@ -100,26 +100,27 @@ class BeatPicker:
     def usual_interval_s(self) -> float:
         return median(self._tall_intervals_s) if self._tall_intervals_s else LONGEST_INTERVAL_S / 2
 
+    @property
+    def running_maximum(self) -> float:
+        """The highest peak of the last two beat intervals."""
+        return self._highest(2 * self.usual_interval_s)
+
     def is_beat(self, peak: Peak) -> bool:
         while self._peaks and self._peaks[0].time_s < peak.time_s - 2 * LONGEST_INTERVAL_S:
             self._peaks.popleft()
         self._peaks.append(peak)
         if peak.height <= self._floor:
             return False
-        if self._stands_out(peak, LONGEST_INTERVAL_S):
+        if peak.height > self._peak_share * self._highest(LONGEST_INTERVAL_S):
             self._note_interval(peak.time_s)
-        if not self._stands_out(peak, 2 * self.usual_interval_s):
+        if peak.height <= self._peak_share * self.running_maximum:
             return False
         since_s, self._passed_at_s = peak.time_s - self._passed_at_s, peak.time_s
         return since_s >= (1 - self._tolerance) * self.usual_interval_s
 
-    def _stands_out(self, peak: Peak, reach_s: float) -> bool:
-        for earlier in reversed(self._peaks):
-            if earlier.time_s < peak.time_s - reach_s:
-                break
-            if peak.height <= self._peak_share * earlier.height:
-                return False
-        return True
+    def _highest(self, reach_s: float) -> float:
+        since_s = self._peaks[-1].time_s - reach_s
+        return max(peak.height for peak in self._peaks if peak.time_s >= since_s)
 
     def _note_interval(self, time_s: float) -> None:
         if self._tall_times_s:

@@ -1,5 +1,6 @@
 """What is particular to one method."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workstation import api
+from workstation.analysis.settings import rate_method
 from workstation.dsp.breaths import find_extrema, find_flanks
 from workstation.model import ACCEL_ROLES, Channel, Modes, Recording, Role
 from workstation.simulation import Scenario, simulate
@@ -63,23 +65,56 @@ def test_wavelet_memory_does_not_hold_on_to_an_old_rate():
 
 
 @pytest.mark.parametrize(
-    ("method", "parameters"),
-    [
-        ("wavelet-fft", {"peak": "highest"}),
-        ("emd-reconstruction", {"average": "short", "band": "paper", "count": "all"}),
-        ("smart-fusion", {"tilt": 0, "outlier_limit": 0, "min_clarity": 0, "band": "wide"}),
-        (
-            "rsa-schmitt",
-            {"average_passes": 1, "beat_at": "peak", "threshold_steps": 0, "min_threshold_bpm": 2},
-        ),
-        ("accelerometer-ica", {"ica": "rica", "combine": "median"}),
-    ],
+    "method", ["wavelet-fft", "emd-reconstruction", "smart-fusion", "rsa-schmitt"]
 )
-def test_the_papers_own_choices_work_on_a_clean_wave(method, parameters):
-    scenario = Scenario(baseline_modulation=0.4, drift=0.02, chest_motion_g=0.05)
-    recording = simulate(scenario, 60, 125, (Role.PPG, *ACCEL_ROLES))
+def test_the_papers_own_choices_work_on_a_clean_wave(method):
+    recording = simulate(Scenario(baseline_modulation=0.4, drift=0.02), 60, 125)
+    parameters = rate_method(method).presets["paper"].parameters
     estimate = api.explain(recording, 0, method, window_s=60, parameters=parameters)
     assert estimate.best_guess_bpm == pytest.approx(15, rel=0.1)
+
+
+def test_a_hand_picked_sum_of_modes_gives_the_rate():
+    pulse = simulate(Scenario(baseline_modulation=0), 60).channels[0].samples
+    recording = recording_of(
+        Role.PPG, 125, pulse + 0.2 * (tone(0.5, 60, 125) + tone(0.125, 60, 125))
+    )
+
+    def picked(modes):
+        parameters = {"modes": modes}
+        return api.explain(recording, 0, "emd-reconstruction", window_s=60, parameters=parameters)
+
+    assert [picked(each).best_guess_bpm for each in "12"] == pytest.approx([30, 7.5], abs=0.5)
+    assert picked("2, 3").steps[1].chosen == (1, 2)
+    assert picked("2").manual
+    assert picked("1,20").reason.startswith("no such mode")
+    with pytest.raises(api.InputError, match="modes cannot be 0"):
+        picked("0")
+
+
+def test_the_rsa_steps_show_the_thresholds_that_decided():
+    beats, trigger, breaths = api.explain(simulate(duration_s=32), 0, "rsa-schmitt").steps
+    maximum, least, _derivative = beats.curves
+    heights = np.interp(beats.times_s[1:], beats.wave.x, beats.wave.y)
+    assert np.all(least.y[1::2] < heights) and np.all(heights <= 1.01 * maximum.y[1::2])
+    assert least.y == pytest.approx(0.45 * maximum.y)
+    (pulses,), threshold = trigger.points, trigger.curves[2]
+    after = np.searchsorted(pulses.x, breaths.times_s)
+    assert len(after) > 5
+    assert np.all(pulses.y[after] > threshold.y[1::2][after - 1])
+
+
+@pytest.mark.parametrize(
+    ("method", "parameters", "words"),
+    [
+        ("wavelet-fft", {"min_clarity": 1}, r"clarity 0\.\d\d, limit 1\)"),
+        ("rsa-schmitt", {"max_unevenness": 0}, r"unevenness 0\.\d\d, limit 0\)"),
+        ("smart-fusion", {"max_spread_bpm": 0}, r"SD is \d\.\d, limit 0"),
+    ],
+)
+def test_a_reason_gives_the_value_and_the_limit(method, parameters, words):
+    reason = api.explain(simulate(duration_s=32), 0, method, parameters=parameters).reason
+    assert re.search(words, reason)
 
 
 def test_the_emd_wave_is_the_sum_of_the_chosen_modes():

@@ -48,13 +48,13 @@ class Rhythms:
         """Return why a rate should be withheld, or "" if it stands out inside its band."""
         low, high = band_bpm
         strongest_bpm = self.strongest_bpm
-        if self.clarity(rate_bpm) >= min_clarity:
+        if (clarity := self.clarity(rate_bpm)) >= min_clarity:
             reason, suspects_bpm = "", [rate_bpm]
             # A peak just outside the band lends its flank to a rate just inside.
             if min_clarity and abs(strongest_bpm - rate_bpm) < _FLANK_BPM:
                 suspects_bpm.append(strongest_bpm)
         else:
-            reason = f"{Reason.NO_BREATHING}: no rhythm stands out"
+            reason = unclear(clarity, min_clarity)
             is_rival = self.clarity(strongest_bpm) >= _MIN_RIVAL_CLARITY
             suspects_bpm = [strongest_bpm] if is_rival and strongest_bpm > _DRIFT_BPM else []
         for bpm in suspects_bpm:
@@ -96,9 +96,20 @@ def baseline_doubt(
     if reason := found.doubt(rate_bpm, band_bpm, min_clarity):
         return reason
     breathing = zero_phase(slow, _BASELINE_RATE_HZ, rate_bpm / 60 / 1.5, rate_bpm / 60 * 1.5)
-    if breathing.std() <= _MIN_DEPTH * zero_phase(slow, _BASELINE_RATE_HZ, 0.5, None).std():
-        return f"{Reason.NO_BREATHING}: the baseline hardly moves"
+    pulse_size = zero_phase(slow, _BASELINE_RATE_HZ, 0.5, None).std()
+    if breathing.std() <= _MIN_DEPTH * pulse_size:
+        return (
+            f"{Reason.NO_BREATHING}: the baseline hardly moves "
+            f"({breathing.std() / (pulse_size or 1):.1%} of the pulse, limit {_MIN_DEPTH:.0%})"
+        )
     return ""
+
+
+def unclear(clarity: float, min_clarity: float) -> str:
+    return (
+        f"{Reason.NO_BREATHING}: no rhythm stands out (clarity {clarity:.2f}, "
+        f"limit {min_clarity:g})"
+    )
 
 
 def pulse_hz(pulse: Signal) -> float:
