@@ -39,6 +39,13 @@ def test_a_workbook_with_notes_titles_and_dates(tmp_path):
     assert (recording.started_at, recording.remarks) == (start, ())
 
 
+def test_a_workbook_that_is_filled_from_the_top(tmp_path):
+    times = [(datetime(2024, 3, 1, 10) + timedelta(seconds=t)).time() for t in TIMES_S]
+    titles, rows = ["TIME", "CH1", "CH2"], [*zip(times, PULSE, strict=True)][::-1]
+    table = [["Current Data"], titles, rows[0], ["Historical Data"], titles, *rows]
+    assert_holds(read_recording(write_workbook(tmp_path / "a.xlsx", {"Data In": table})))
+
+
 def test_a_sheet_can_be_chosen(tmp_path):
     sheets = {"Rest": [[v] for v in PULSE], "Walk": [[str(v).replace(".", ",")] for v in -PULSE]}
     path = write_workbook(tmp_path / "a.xlsx", sheets)
@@ -82,6 +89,20 @@ def test_edf_that_promises_too_much_gives_what_it_has(tmp_path):
     path.write_bytes(data[:236] + b"99999999" + data[244:-10])
     recording = read_recording(path)
     assert recording.duration_s == 39 and "cut short" in recording.remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("recording", "date", "year"),
+    [
+        ("", "01.02.70", 2070),
+        ("", "01.02.85", 1985),
+        ("Startdate 01-FEB-1972 X X X", "01.02.72", 1972),
+    ],
+)
+def test_the_year_of_an_edf(tmp_path, recording, date, year):
+    data = (path := write_edf(tmp_path / "a.edf")).read_bytes()
+    path.write_bytes(data[:88] + f"{recording:80}{date}10.20.30".encode() + data[184:])
+    assert read_recording(path).started_at == datetime(year, 2, 1, 10, 20, 30)
 
 
 def test_options_on_a_file_that_describes_itself(tmp_path):
@@ -132,6 +153,14 @@ def test_a_wfdb_header_is_checked_before_anything_is_opened(record, old, new, wo
         read_recording(record)
 
 
+@pytest.mark.parametrize("start", ["12:00:00 2006", "12:00:00 00/00/0000"])
+def test_a_wfdb_start_that_is_no_date_costs_only_itself(record, start):
+    record.write_text(record.read_text().replace("50 2000", f"50 2000 {start}"))
+    recording = read_recording(record)
+    assert (recording.duration_s, recording.started_at, recording.breaths_s) == (40, None, (2, 6))
+    assert start in recording.remarks[0]
+
+
 def test_a_folder_lists_each_recording_once(record, tmp_path):
     for name in ("b.CSV", "c.h5", "c.h5.journal", "d.h5.journal", "._b.csv", "README.txt", "e.pdf"):
         (tmp_path / name).write_text("1")
@@ -157,6 +186,24 @@ def test_matlab_5(tmp_path, variables):
     recording = read_recording(tmp_path / "a.mat")
     assert_holds(recording)
     assert {channel.duration_s for channel in recording.channels} == {40}
+
+
+@pytest.mark.parametrize("kind", [object, str])
+def test_matlab_with_times_as_text(tmp_path, kind):
+    start = datetime(2024, 3, 1, 10)
+    texts = np.array([str(start + timedelta(seconds=time_s)) for time_s in TIMES_S], kind)
+    savemat(tmp_path / "a.mat", {"datetime": texts, "hr": PULSE})
+    recording = read_recording(tmp_path / "a.mat")
+    assert_holds(recording)
+    assert recording.started_at == start
+
+
+def test_matlab_with_a_time_for_each_signal(tmp_path):
+    ecg = {"t_ecg": np.arange(5000) / 125, "ecg": np.resize(IR, 5000)}
+    savemat(tmp_path / "a.mat", {**ecg, "t_ppg": TIMES_S, "ppg": PULSE, "t_beats": np.arange(9)})
+    recording = read_recording(tmp_path / "a.mat")
+    assert_holds(recording)
+    assert [channel.rate_hz for channel in recording.channels] == [125, 50]
 
 
 def write_matlab_73(path, add=lambda file: None):

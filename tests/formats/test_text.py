@@ -330,10 +330,52 @@ def test_empty_cells_of_a_single_wave(read, timed):
     assert spans(read(text, rate_hz=50).gaps) == [(10.0, 12.0), (39.8, 39.9)]
 
 
-def test_missing_values_close_together_are_one_gap(read):
+def test_the_gaps_add_up_to_what_is_missing(read):
     wave = PULSE.copy()
-    wave[[100, 110, 130, 900]] = np.nan
-    assert spans(read(lines("{}", wave), rate_hz=50).gaps) == [(2.0, 2.62), (18.0, 18.02)]
+    wave[[100, 110, 111, 900]] = np.nan
+    assert spans(read(lines("{}", wave), rate_hz=50).gaps) == [(2, 2.02), (2.2, 2.24), (18, 18.02)]
+    wave = np.tile(PULSE, 5)
+    wave[1::4] = wave[9000:9100] = np.nan
+    recording = read(["ppg", *lines("{}", wave)], rate_hz=50)
+    assert len(recording.gaps) == 2000 and (180, 182) in spans(recording.gaps)
+    assert "lacks 51.50 s" in recording.remarks[0]
+
+
+@pytest.mark.parametrize("above", [["ppg", ""], ["ppg", '""'], ['""']])
+def test_an_empty_first_cell_keeps_its_place(read, above):
+    channel = read([*above, *lines("{}", PULSE[1:])], rate_hz=50).channels[0]
+    np.testing.assert_array_equal(channel.samples, [np.nan, *PULSE[1:]])
+
+
+def test_double_spacing_is_no_empty_cell(read):
+    assert_holds(read("\n\n".join(["ppg", *lines("{}", PULSE)]), rate_hz=50))
+
+
+@pytest.mark.parametrize("name", ["=1+1 ppg", "PPG gain=2", "led=1"])
+def test_a_name_may_hold_an_equals_sign(read, name):
+    recording = read(["gain=2,range=4", f"time_s,{name}", *ROWS])
+    assert_holds(recording)
+    assert recording.channels[0].name == name
+
+
+def test_an_empty_axis_is_named(read):
+    with pytest.raises(InputError, match="no numbers for 'az'"):
+        read(["time_s,ax,ay,az", *lines("{},{},{},", TIMES_S, *AXES[:2])])
+    recording = read(["time_s,ppg,ax,ay,az", *lines("{},{},{},", ROWS, *AXES[:2])])
+    assert_holds(recording)
+    assert "no numbers for 'az'" in recording.remarks[0]
+
+
+@pytest.mark.parametrize(
+    "spoilt", ["", "{t}", "{t},", "{t},5,7", "No finger?", '{t},"5"', "{t},nan", "{t},5 # note"]
+)
+def test_the_quick_way_reads_what_the_careful_way_does(read, spoilt):
+    text = ["time_s,ppg", *ROWS[:1500], spoilt.format(t="30.00"), *ROWS[1501:]]
+    quick = read(text)
+    text[-1] = '"{}",{}'.format(*text[-1].split(","))  # a quote is beyond the quick way
+    careful = read(text)
+    np.testing.assert_array_equal(quick.channels[0].samples, careful.channels[0].samples)
+    assert (quick.gaps, quick.remarks) == (careful.gaps, careful.remarks)
 
 
 @pytest.mark.parametrize(
@@ -354,6 +396,8 @@ def test_missing_values_close_together_are_one_gap(read):
         (["time_s,ppg", *ROWS, *ROWS], "backwards at data row 2001"),
         (["time_ms,ppg", *ROWS], "counting in ms.*--time-unit"),
         (["time,led,value", *lines("{0},red,{1}\n{0},ir,{2}", TIMES_S, RED, IR)], "mixes rows"),
+        (lines("{0},0,{1}\n{0},1,{2}", TIMES_S, RED, IR), "mixes rows of '.' and"),
+        (lines("{0} $PPG 0 {1:x} *0\n{0} $PPG 1 {2:x} *1", TIMES_S, RED, IR), "hexadecimal"),
         (CLEAN.replace(".", ","), "comma may stand inside"),
         (["red,ir", *lines("{0},{1}\n{0},{1}\n{0}", RED, IR)], "torn or merged"),
         (

@@ -14,6 +14,12 @@ RED, IR = _RED.astype(int), _IR.astype(int)
 PULSE = np.round((IR.mean() - IR) * 1.25, 2)
 AXES = np.round(_AXES, 4)
 TIMES_S = np.arange(len(IR)) / RATE_HZ
+BELT = np.round(np.sin(2 * np.pi * TIMES_S / 4), 4)
+_PHASES_S = TIMES_S % (60 / 72)
+ECG = np.round(
+    np.exp(-(((_PHASES_S - 0.2) / 0.015) ** 2)) + 0.25 * np.exp(-(((_PHASES_S - 0.5) / 0.06) ** 2)),
+    4,
+)
 
 
 def lines(template, *columns):

@@ -44,7 +44,7 @@ def test_a_file_without_a_rate_is_asked_about_and_then_opens(
     np.testing.assert_array_equal(dialog.plot.lines[0].y[:100], RED[:100])
 
     qtbot.keyClicks(dialog.form.rate, "5")
-    assert "No column is a pulse wave" in preview().banner.text
+    assert "no pulse wave" in preview().banner.text
     qtbot.keyClicks(dialog.form.rate, "0")
     choose(dialog.columns.role_boxes[0], "Pulse wave, red")
     choose(dialog.columns.role_boxes[1], "Pulse wave, infrared")
@@ -87,6 +87,18 @@ def test_only_one_column_is_the_time(window, person, preview, tmp_path):
     choose(dialog.columns.role_boxes[1], "Time")
     assert preview().columns.roles == ("skip", "time", "ppg")
     assert dialog.summary.text().startswith("25 samples a second")
+    dialog.reject()
+
+
+def test_each_wave_keeps_its_own_time_when_a_role_is_corrected(window, preview, tmp_path):
+    rows = lines("{},{},{},{}", TIMES_S / 2, 0 * RED, TIMES_S, IR)
+    window.files.preview(written(tmp_path / "a.csv", ["t (s),ppg1,t (s),ppg2", *rows]))
+    dialog = preview()
+    assert dialog.columns.roles == ("time", "ppg", "time", "ppg")
+    assert dialog.columns.table.currentRow() == 3
+    choose(dialog.columns.role_boxes[1], "Other")
+    assert preview().columns.roles == ("time", "other", "time", "ppg")
+    assert dialog.summary.text().startswith("50 samples a second")
     dialog.reject()
 
 

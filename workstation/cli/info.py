@@ -9,7 +9,7 @@ import click
 
 from workstation.formats import ReadOptions, read_recording
 from workstation.formats.gaps import total_s
-from workstation.model import ACCEL_ROLES, PULSE_ROLES, Recording
+from workstation.model import Recording
 
 from .input_options import input_options
 from .progress import ProgressLine
@@ -26,21 +26,13 @@ def command(file: Path, as_json: bool, read_options: ReadOptions, channel: str |
     with ProgressLine("Reading") as progress:
         recording = read_recording(file, read_options, progress)
     chosen = recording.channel(channel).name if channel else recording.preferred_channel
-    remarks = [*recording.remarks, *([] if chosen else _lacks(recording))]
     if as_json:
-        click.echo(json.dumps(_facts(recording, chosen, remarks), indent=2))
+        click.echo(json.dumps(_facts(recording, chosen), indent=2))
     else:
-        click.echo("\n".join(_describe(recording, chosen, remarks)))
+        click.echo("\n".join(_describe(recording, chosen)))
 
 
-def _lacks(recording: Recording) -> list[str]:
-    roles = {channel.role for channel in recording.channels}
-    if roles.intersection(PULSE_ROLES) or roles.issuperset(ACCEL_ROLES):
-        return []
-    return ["It has no pulse wave that could be recognised; if a channel is one, give --channel."]
-
-
-def _facts(recording: Recording, chosen: str, remarks: list[str]) -> dict[str, Any]:
+def _facts(recording: Recording, chosen: str) -> dict[str, Any]:
     return {
         "name": recording.name,
         "duration_s": recording.duration_s,
@@ -64,12 +56,12 @@ def _facts(recording: Recording, chosen: str, remarks: list[str]) -> dict[str, A
         "markers": [asdict(marker) for marker in recording.markers],
         "reference_breaths": len(recording.breaths_s),
         "results": [result.settings.method for result in recording.results],
-        "remarks": remarks,
+        "remarks": recording.remarks,
     }
 
 
-def _describe(recording: Recording, chosen: str, remarks: list[str]) -> list[str]:
-    start, gaps = recording.started_at, recording.gaps
+def _describe(recording: Recording, chosen: str) -> list[str]:
+    start, gaps, remarks = recording.started_at, recording.gaps, recording.remarks
     spans = [f"{gap.start_s:.2f} to {gap.end_s:.2f} s" for gap in gaps[:_GAPS_LISTED]]
     spans += ["…"] * (len(gaps) > _GAPS_LISTED)
     facts = {

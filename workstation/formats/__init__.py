@@ -2,6 +2,6 @@
 
 from .listing import recording_name, recordings_in
 from .options import ReadOptions
-from .reading import read_recording
+from .reading import holds_session, read_recording
 
-__all__ = ["ReadOptions", "read_recording", "recording_name", "recordings_in"]
+__all__ = ["ReadOptions", "holds_session", "read_recording", "recording_name", "recordings_in"]

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from workstation.model import InputError, Marker, Progress, Recording
 
-from .described import checked_channels, named_channel
-from .gaps import with_missing_as_gaps
+from .described import checked
+from .draft import Described, named_draft
 from .limits import check_channels, check_expansion, check_samples
 
 
-def read_biopac(path: Path, name: str, progress: Progress) -> Recording:
+def read_biopac(path: Path, name: str, progress: Progress) -> Described:
     from bioread.reader import Reader
 
     # The library prints what it cannot read, and carries on; we say it once, below.
@@ -30,17 +30,16 @@ def read_biopac(path: Path, name: str, progress: Progress) -> Recording:
         progress(0.1)
         file.seek(0)
         contents = Reader.read(file).datafile
-    channels = [
-        with_missing_as_gaps(
-            named_channel(each.name, each.samples_per_second, each.data, each.units)
-        )
+    drafts = [
+        named_draft(each.name, each.samples_per_second, each.data, each.units)
         for each in contents.channels
     ]
     markers = [Marker(each.time_index, each.text) for each in contents.event_markers or ()]
-    return Recording(
+    details = Recording(
         name,
-        checked_channels(path.name, channels),
+        (),
         started_at=contents.earliest_marker_created_at,
         device="Biopac",
         markers=tuple(sorted(markers)),
     )
+    return checked(path.name, details, drafts)

@@ -10,29 +10,31 @@ from workstation.model import Channel, Gap, Role
 NO_SAMPLES = "no samples"
 MISSING_VALUES = "missing values"
 
-# No window fits between two gaps this close, so they are listed as one.
-_JOIN_S = 1.0
+# Every read of a channel goes through its gaps, so a hail of tiny ones must not all be listed.
+_MAX_LISTED = 2000
 
 
-def with_missing_as_gaps(channel: Channel) -> Channel:
-    """Add each run of NaN or infinite samples to the gaps, unless the channel is no wave."""
-    if channel.role is Role.OTHER:
-        return channel
-    missing = ~np.isfinite(channel.samples[:])
+def with_missing_as_gaps(channel: Channel) -> tuple[Channel, list[str]]:
+    """Add each run of NaN or infinite samples to a wave's gaps; a remark tells of any left over."""
+    # The formats that stay on disk have no missing values.
+    if channel.role is Role.OTHER or not isinstance(channel.samples, np.ndarray):
+        return channel, []
+    missing = ~np.isfinite(channel.samples)
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
-    if not len(edges):
-        return channel
     ends = np.stack([edges[::2], edges[1::2] - 1])
+    longest = ends[:, np.argsort(ends[0] - ends[1], kind="stable")[:_MAX_LISTED]]
     if channel.timing:
-        starts_s, lasts_s = np.interp(ends, channel.timing.sample_indices, channel.timing.times_s)
+        spans_s = np.interp(longest, channel.timing.sample_indices, channel.timing.times_s)
     else:
-        starts_s, lasts_s = ends / channel.rate_hz
-    apart = starts_s[1:] - lasts_s[:-1] > _JOIN_S
-    spans_s = zip(starts_s[np.append(True, apart)], lasts_s[np.append(apart, True)], strict=True)
-    found = [
-        gap(start_s, last_s + 1 / channel.rate_hz, MISSING_VALUES) for start_s, last_s in spans_s
-    ]
-    return replace(channel, gaps=tuple(sorted([*channel.gaps, *found])))
+        spans_s = longest / channel.rate_hz
+    period_s = 1 / channel.rate_hz
+    found = [gap(start_s, last_s + period_s, MISSING_VALUES) for start_s, last_s in spans_s.T]
+    remark = (
+        f"'{channel.name}' lacks {np.count_nonzero(missing) * period_s:.2f} s of values in "
+        f"{ends.shape[1]:,} places; only the longest {_MAX_LISTED:,} are listed as gaps."
+    )
+    channel = replace(channel, gaps=tuple(sorted([*channel.gaps, *found])))
+    return channel, [remark] * (ends.shape[1] > _MAX_LISTED)
 
 
 def gap(start_s: float, end_s: float, reason: str = NO_SAMPLES) -> Gap:

@@ -6,16 +6,25 @@ from pathlib import Path
 from workstation.model import InputError
 from workstation.storage.journal_file import journal_path
 
+from .bids import belt_beside
 from .estimates_csv import COLUMNS
+from .siemens.cmrr import part_beside
+from .third_party import installed_readers
 from .wfdb_record import header_of, parts_named_in
 
 _TEXT = (".csv", ".tsv", ".txt", ".log", ".cap", ".dat", ".asc")
 _PACKED = (".gz", ".bz2", ".xz")
-_SUFFIXES = (".h5", *_TEXT, *_PACKED, ".xlsx", ".edf", ".bdf", ".hea", ".mat", ".acq")
+_BINARY = (".h5", ".hdf5", ".xlsx", ".edf", ".bdf", ".hea", ".mat", ".acq", ".xdf", ".xdfz")
+_SUFFIXES = (*_BINARY, *_TEXT, *_PACKED, ".puls", ".resp")
 
 _JOURNAL_SUFFIX = journal_path(Path("x")).suffix
 _NO_SAMPLES = ("readme", "license", "licence", "sha256sums")
 _OWN_TABLE = ",".join(COLUMNS[:4]).encode()
+
+
+def recording_suffixes() -> tuple[str, ...]:
+    """Return the extensions of the files that can be read, those of installed readers included."""
+    return (*_SUFFIXES, *(suffix for suffix, _ in installed_readers()))
 
 
 def recording_name(path: Path) -> str:
@@ -38,7 +47,7 @@ def recordings_in(folder: Path) -> list[Path]:
     files = {
         session_of(path)
         for path in folder.rglob("*")
-        if session_of(path).suffix.lower() in _SUFFIXES
+        if session_of(path).name.lower().endswith(recording_suffixes())
         and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
         and path.stem.lower() not in _NO_SAMPLES
         and path.is_file()
@@ -50,9 +59,20 @@ def recordings_in(folder: Path) -> list[Path]:
                 files -= {
                     path.parent / f"{name}{end}" for name in names for end in ("", ".hea")
                 } - {path}
-            elif _is_table_of_rates(path):
+            elif _is_table_of_rates(path) or _is_part_of_another(path):
                 files.discard(path)
+            elif belt := belt_beside(path):
+                files.discard(belt)
     return sorted(files)
+
+
+def _is_part_of_another(path: Path) -> bool:
+    """A scanner's other logs go with its log of the pulse, and WFDB's breaths with their record."""
+    if path.suffix.lower() == ".resp":
+        mains = [path.with_suffix(suffix) for suffix in (".puls", ".PULS", ".hea")]
+        return any(main.is_file() for main in mains)
+    pulse = part_beside(path, "PULS")
+    return bool(pulse and pulse.is_file())
 
 
 def _is_table_of_rates(path: Path) -> bool:

@@ -37,8 +37,6 @@ class ReadOptions:
             )
         for role in self.columns:
             _check_choice(role, "column role", COLUMN_ROLES)
-        if self.columns.count(TIME) > 1:
-            raise InputError("Only one column can be the time; mark the others as skip.")
         _check_choice(self.time_unit, "time unit", tuple(SECONDS_IN))
         _check_choice(self.decimal, "decimal mark", tuple(DECIMAL_MARKS))
         try:

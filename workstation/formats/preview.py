@@ -1,5 +1,6 @@
 """What the start of a file looks like under some options, for a person to check and correct."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,15 +13,18 @@ from workstation.model import (
     InputError,
     Progress,
     Recording,
+    Role,
     ignore_progress,
 )
 
+from .draft import Described
 from .options import SKIP, TIME, ReadOptions
 from .reading import interpret, load
-from .table import Column, Table, column_roles
+from .table import Table
+from .table.pairing import own_clocks
 from .table.rhythm import implied_pulse_bpm
-from .table.roles import given_roles
-from .table.timebase import best_stamps
+from .table.roles import column_roles, given_roles
+from .table.timebase import best_stamps, usable_stamps
 from .workbook import is_workbook, sheet_names
 
 _ROWS_READ = 30_000
@@ -65,17 +69,18 @@ def preview(path: Path, options: ReadOptions, progress: Progress = ignore_progre
         seen = replace(seen, sheets=_sheets(path))
         contents = load(path, options, progress, _ROWS_READ)
         if isinstance(contents, Recording):
-            columns = _channel_columns(contents, options)
-            seen = replace(seen, columns=columns, has_own_clock=True)
-            return _with_recording(seen, interpret(path, contents, options))
-        table = contents.tables[0]
-        seen = replace(seen, columns=_table_columns(table, options, None))
-        recording = interpret(path, contents, options)
+            seen = replace(seen, columns=_channel_columns(path, contents.channels, options))
+        elif isinstance(contents, Described):
+            channels = [draft.channel for draft in contents.drafts]
+            seen = replace(seen, columns=_channel_columns(path, channels, options))
+        else:
+            table = contents.tables[0]
+            is_partial = len(table.columns[0].values) >= _ROWS_READ
+            seen = replace(seen, columns=_table_columns(table, options), is_partial=is_partial)
+        seen = replace(seen, has_own_clock=isinstance(contents, Recording | Described))
+        return _with_recording(seen, interpret(path, contents, options))
     except InputError as error:
         return replace(seen, problem=str(error))
-    columns = _table_columns(table, options, recording.channels[0].rate_hz)
-    is_partial = len(table.columns[0].values) >= _ROWS_READ
-    return _with_recording(replace(seen, columns=columns, is_partial=is_partial), recording)
 
 
 def _with_recording(seen: Preview, recording: Recording) -> Preview:
@@ -90,7 +95,7 @@ def _with_recording(seen: Preview, recording: Recording) -> Preview:
 def _with_channel(column: ColumnPreview, channel: Channel) -> ColumnPreview:
     wave = channel.read(0, min(channel.grid_length, _ROWS_READ))
     pulse_bpm = implied_pulse_bpm(wave, channel.rate_hz) if channel.role in PULSE_ROLES else None
-    return replace(column, channel=channel, wave=wave, pulse_bpm=pulse_bpm)
+    return replace(column, role=channel.role, channel=channel, wave=wave, pulse_bpm=pulse_bpm)
 
 
 def _sheets(path: Path) -> tuple[str, ...]:
@@ -100,34 +105,33 @@ def _sheets(path: Path) -> tuple[str, ...]:
         return ()
 
 
-def _channel_columns(recording: Recording, options: ReadOptions) -> tuple[ColumnPreview, ...]:
-    roles: list[str] = [channel.role for channel in recording.channels]
+def _channel_columns(
+    path: Path, channels: Sequence[Channel], options: ReadOptions
+) -> tuple[ColumnPreview, ...]:
+    roles: list[str] = [channel.role for channel in channels]
     if options.columns:
-        roles = given_roles(recording.name, options.columns, len(roles))
+        roles = given_roles(path.name, options.columns, len(roles))
     return tuple(
         ColumnPreview(channel.name, role, np.asarray(channel.samples[:_SAMPLES_KEPT], float))
-        for channel, role in zip(recording.channels, roles, strict=True)
+        for channel, role in zip(channels, roles, strict=True)
     )
 
 
-def _table_columns(
-    table: Table, options: ReadOptions, rate_hz: float | None
-) -> tuple[ColumnPreview, ...]:
-    roles = column_roles(table, options, rate_hz).of_columns
-    times = [column for column, role in zip(table.columns, roles, strict=True) if role == TIME]
-    stamps = best_stamps(times)
-
-    def is_spare_time(column: Column) -> bool:
-        return (
-            column in times and column.values is not (stamps.column if stamps else times[0]).values
-        )
-
+def _table_columns(table: Table, options: ReadOptions) -> tuple[ColumnPreview, ...]:
+    """Until there is a sample rate to judge the waves by, only their names give them roles."""
+    roles = column_roles(table, options)
+    times = [index for index, role in enumerate(roles) if role == TIME]
+    used = set(own_clocks(table, roles).values())
+    if times and not used:
+        best = best_stamps(usable_stamps([table.columns[index] for index in times]))
+        chosen = (at for at in times if best and table.columns[at].values is best.column.values)
+        used = {next(chosen, times[0])}
     return tuple(
         ColumnPreview(
             column.name,
-            SKIP if is_spare_time(column) else str(role),
+            SKIP if role == TIME and index not in used else role or column.label.role or Role.OTHER,
             column.values[:_SAMPLES_KEPT],
             column.is_clock,
         )
-        for column, role in zip(table.columns, roles, strict=True)
+        for index, (column, role) in enumerate(zip(table.columns, roles, strict=True))
     )

@@ -3,35 +3,40 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from workstation.model import InputError, Progress, Recording, ignore_progress
 from workstation.storage import hdf5, is_session, open_session
+from workstation.storage.journal_file import journal_path
 
+from . import bids
 from .biopac import read_biopac
 from .capture import capture_protocol, read_capture
-from .described import checked_channels, with_options
+from .described import session_with_options, with_options
+from .draft import Described
 from .edf.reading import is_edf, read_edf
 from .limits import check_size
 from .listing import recording_name, session_of
 from .matlab.signals import read_matlab
+from .opensignals import read_opensignals
 from .options import ReadOptions
-from .table import Table, recording_from
+from .settling import settled
+from .siemens.cmrr import is_cmrr, read_cmrr
+from .siemens.pmu import is_pmu, read_pmu
+from .table import Tables, drafted
+from .table.order import oldest_first
 from .text.decoding import TextFile
-from .text.delimited import read_delimited
+from .text.exports import read_table
+from .third_party import read_with_installed
 from .wfdb_record import header_of, read_wfdb
 from .workbook import is_workbook, read_workbook
+from .xdf import is_xdf, read_xdf
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
-
-@dataclass(frozen=True, eq=False)
-class Tables:
-    """A file that leaves the meaning of its columns open. Options apply to the first table."""
-
-    tables: list[Table]
-    breaths_s: tuple[float, ...] = ()
+Contents = Recording | Described | Tables
+"""A session, a file that states its rates, or one that leaves even its clock open."""
 
 
 def read_recording(
@@ -44,69 +49,100 @@ def read_recording(
     return recording
 
 
+def holds_session(path: Path) -> bool:
+    """Say whether the file is a session, sound or not, rather than another program's HDF5."""
+    if not is_session(path) or journal_path(path).is_file():
+        return is_session(path)
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            return "format_version" in file.attrs
+    except hdf5.DAMAGE:
+        return True
+
+
 def load(
     path: Path, options: ReadOptions, progress: Progress, max_rows: float = math.inf
-) -> Recording | Tables:
-    """Read the file's contents. Of text, only so much as reaches `max_rows` is read."""
+) -> Contents:
+    """Read the file's contents. Of a table of text, only so much as reaches `max_rows` is read."""
     with _explaining(path):
-        if is_session(session := session_of(path)):
+        if holds_session(session := session_of(path)):
             return open_session(session)
         if header := header_of(path):
             _check_readable(header)
             with _blaming_damage(header):
                 return read_wfdb(header, recording_name(header), progress)
         _check_readable(path)
-        with path.open("rb") as file:
-            head = file.read(4096)
-        with _blaming_damage(path):
-            contents = _load_binary(path, head, options, progress, max_rows)
-        if contents:
-            return contents
-        text = TextFile(path, options.encoding, progress)
-        return _remarked(read_delimited(path.name, text, options, max_rows), text.remarks)
+        installed, failures = read_with_installed(path)
+        try:
+            contents = installed or _load_file(path, options, progress, max_rows)
+        except InputError:
+            if failures:
+                raise InputError(failures[0]) from None
+            raise
+    if isinstance(contents, Tables):
+        first, *others = map(oldest_first, contents.tables)
+        return replace(contents, tables=[first.remarked(*failures), *others])
+    if isinstance(contents, Described):
+        remarks = (*contents.details.remarks, *failures)
+        return replace(contents, details=replace(contents.details, remarks=remarks))
+    return contents
 
 
-def interpret(path: Path, contents: Recording | Tables, options: ReadOptions) -> Recording:
+def interpret(path: Path, contents: Contents, options: ReadOptions) -> Recording:
     if isinstance(contents, Recording):
-        return with_options(contents, path.name, options)
-    first, *others = contents.tables
+        return session_with_options(contents, path.name, options)
     with _explaining(path):
-        recording = recording_from(first, recording_name(path), options)
-        more = [
-            each for table in others for each in recording_from(table, "", ReadOptions()).channels
-        ]
-    channels = (
-        checked_channels(path.name, [*recording.channels, *more]) if more else recording.channels
-    )
-    return replace(recording, channels=channels, breaths_s=contents.breaths_s)
+        if isinstance(contents, Tables):
+            return settled(path.name, drafted(contents, recording_name(path), options))
+        return settled(path.name, with_options(contents, path.name, options))
+
+
+def _load_file(path: Path, options: ReadOptions, progress: Progress, max_rows: float) -> Contents:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    if head.startswith(hdf5.SIGNATURE):
+        return read_opensignals(path) or open_session(path)  # which says that it is none
+    with _blaming_damage(path):
+        contents = _load_binary(path, head, options, progress, max_rows)
+    return contents or _load_text(path, options, progress, max_rows)
 
 
 def _load_binary(
     path: Path, head: bytes, options: ReadOptions, progress: Progress, max_rows: float
-) -> Recording | Tables | None:
+) -> Described | Tables | None:
     suffix = path.suffix.lower()
     if is_edf(head):
         return read_edf(path, recording_name(path), progress)
+    if is_xdf(head):
+        return read_xdf(path, recording_name(path), progress)
     if suffix == ".acq":
         return read_biopac(path, recording_name(path), progress)
     if b"MAT-file" in head[:20] or (suffix == ".mat" and b"\0" in head):
-        signals = read_matlab(path)
-        return Tables(signals.tables, signals.breaths_s)
+        return read_matlab(path)
     if head.startswith(b"PK") and is_workbook(path):
-        return _remarked(*read_workbook(path, options, progress, max_rows))
+        return Tables([read_workbook(path, options, progress, max_rows)])
     if head.startswith(_OLD_OFFICE):
         raise InputError(f"{path.name} is an old or locked workbook; save it as plain xlsx or CSV.")
     if protocol := capture_protocol(head):
         return Tables([read_capture(path, protocol, progress)])
-    if suffix in (".h5", ".hdf5", ".edf", ".bdf"):
+    if suffix in (".h5", ".hdf5", ".edf", ".bdf", ".xdf", ".xdfz"):
         raise InputError(
             f"{path.name} is damaged, or not the format of its name; use another copy."
         )
     return None
 
 
-def _remarked(table: Table, remarks: list[str]) -> Tables:
-    return Tables([replace(table, remarks=(*remarks, *table.remarks))])
+def _load_text(path: Path, options: ReadOptions, progress: Progress, max_rows: float) -> Tables:
+    text = TextFile(path, options.encoding, progress)
+    start = text.start()
+    if is_pmu(path, start):
+        return read_pmu(path, text.whole(), options)
+    if is_cmrr(start):
+        return read_cmrr(path, text.whole())
+    table = read_table(path.name, text, options, max_rows).remarked(*text.remarks)
+    return bids.with_sidecar(path, table, options, max_rows)
 
 
 def _check_readable(path: Path) -> None:

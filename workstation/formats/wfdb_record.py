@@ -1,6 +1,8 @@
 """Opens a WFDB record, and the breaths that are annotated beside it."""
 
 import re
+import shutil
+import tempfile
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -10,8 +12,8 @@ import numpy as np
 
 from workstation.model import InputError, Progress, Recording
 
-from .described import checked_channels, named_channel
-from .gaps import with_missing_as_gaps
+from .described import checked
+from .draft import Described, named_draft
 from .limits import check_channels, check_duration, check_expansion, check_rate, check_samples
 
 _BREATH_ANNOTATORS = ("breath", "breaths", "resp")
@@ -34,31 +36,46 @@ def parts_named_in(header: Path) -> set[str]:
     return {line[0] for line in _header_lines(header)[1:]}
 
 
-def read_wfdb(header: Path, name: str, progress: Progress) -> Recording:
-    import wfdb
-
+def read_wfdb(header: Path, name: str, progress: Progress) -> Described:
     # An absolute path cannot be taken for a URL, and "::" is how the library would chain one on.
     base = str(header.absolute().with_suffix(""))
     if "::" in base or header.suffix != ".hea":
         raise InputError(f"Cannot open {header}; give it a path without '::' that ends in .hea.")
-    _check_header(header)
+    files = _checked_files(header)
     progress(0.1)
-    record = wfdb.rdrecord(base, smooth_frames=False)
+    record, remarks = _read_record(header, base, files)
     progress(0.9)
     described = zip(
         record.sig_name, record.samps_per_frame, record.e_p_signal, record.units, strict=True
     )
-    channels = [
-        with_missing_as_gaps(named_channel(label or "", record.fs * per_frame, samples, unit or ""))
+    drafts = [
+        named_draft(label or "", record.fs * per_frame, samples, unit or "")
         for label, per_frame, samples, unit in described
     ]
     dated = record.base_date and record.base_time
-    recording = Recording(
-        name,
-        checked_channels(header.name, channels),
-        started_at=datetime.combine(record.base_date, record.base_time) if dated else None,
-    )
-    return _with_breaths(recording, base, record.fs)
+    started_at = datetime.combine(record.base_date, record.base_time) if dated else None
+    details = Recording(name, (), started_at=started_at, remarks=remarks)
+    return checked(header.name, _with_breaths(details, base, record.fs), drafts)
+
+
+def _read_record(header: Path, base: str, files: set[Path]) -> tuple[Any, tuple[str, ...]]:
+    """The library stops at a start that is no whole date, so it then gets a copy without that."""
+    import wfdb
+
+    try:
+        return wfdb.rdrecord(base, smooth_frames=False), ()
+    except ValueError:
+        if not (start := " ".join(_header_lines(header)[0][4:])):
+            raise
+    with tempfile.TemporaryDirectory() as folder:
+        for path in files:
+            if path.suffix == ".hea":
+                first, *rest = _header_lines(path)
+                Path(folder, path.name).write_text("\n".join(map(" ".join, [first[:4], *rest])))
+            else:
+                shutil.copyfile(path, Path(folder, path.name))
+        record = wfdb.rdrecord(str(Path(folder, header.stem)), smooth_frames=False)
+    return record, (f"The header's start, '{start[:40]}', is no whole date, and is not used.",)
 
 
 def _header_lines(header: Path) -> list[list[str]]:
@@ -71,8 +88,8 @@ def _header_lines(header: Path) -> list[list[str]]:
     return [line for line in lines if line and not line[0].startswith("#")]
 
 
-def _check_header(header: Path, *, is_segment: bool = False) -> None:
-    """Refuse a header that names files outside its folder, or promises more than they hold."""
+def _checked_files(header: Path, *, is_segment: bool = False) -> set[Path]:
+    """Return the record's files, unless they lie outside its folder or hold less than promised."""
     lines = _header_lines(header)
     if len(lines) < 2:
         raise InputError(f"{header.name} lists no signals; open the record's own .hea file.")
@@ -87,6 +104,7 @@ def _check_header(header: Path, *, is_segment: bool = False) -> None:
     has_segments = "/" in record[0]
     if has_segments and is_segment:
         raise InputError(f"{header.name} is a segment with segments; open a complete record.")
+    files = {header}
     for name in {part[0] for part in parts} - {"~"}:
         if not _PLAIN_NAME.fullmatch(name):
             raise InputError(
@@ -96,12 +114,14 @@ def _check_header(header: Path, *, is_segment: bool = False) -> None:
         part_path = header.with_name(f"{name}.hea" if has_segments else name)
         if not part_path.is_file():
             raise InputError(f"{header.name} needs {part_path.name}; put that file beside it.")
+        files.add(part_path)
         if has_segments:
-            _check_header(part_path, is_segment=True)
+            files |= _checked_files(part_path, is_segment=True)
         else:
             _check_signal_file(part_path, [part[1] for part in parts if part[0] == name], frames)
     if has_segments:
         check_duration(header.name, sum(int(part[1]) for part in parts) / rate_hz)
+    return files
 
 
 def _check_signal_file(path: Path, formats: list[str], frames: int) -> None:
@@ -121,9 +141,8 @@ def _with_breaths(recording: Recording, base: str, rate_hz: float) -> Recording:
     try:
         annotations: Any = wfdb.rdann(base, annotator)
     except (ValueError, LookupError, TypeError):
-        return replace(
-            recording, remarks=(f"The .{annotator} annotations are damaged, and unused.",)
-        )
+        remark = f"The .{annotator} annotations are damaged, and unused."
+        return replace(recording, remarks=(*recording.remarks, remark))
     # BIDMC keeps two people's marks in one file, told apart by the notes "ann1" and "ann2".
     notes = np.array([note.strip("\0") for note in annotations.aux_note], str)
     people = sorted(note for note in set(notes) if note.startswith("ann"))

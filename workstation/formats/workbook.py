@@ -14,8 +14,8 @@ from workstation.model import InputError, Progress
 from .limits import MAX_CHANNELS, check_channels, check_expansion
 from .options import ReadOptions
 from .table import Table
-from .text.delimited import read_delimited
 from .text.dialect import CELL_BREAK, Dialect, Kind, kind_of
+from .text.exports import read_table
 
 _BLOCK_ROWS = 2000
 _MAX_ROWS = 2**20
@@ -34,10 +34,8 @@ def sheet_names(path: Path) -> list[str]:
         return [sheet.title for sheet in book.worksheets]
 
 
-def read_workbook(
-    path: Path, options: ReadOptions, progress: Progress, max_rows: float
-) -> tuple[Table, list[str]]:
-    """Return the chosen sheet, or the first that is a long table of numbers, and remarks."""
+def read_workbook(path: Path, options: ReadOptions, progress: Progress, max_rows: float) -> Table:
+    """Return the chosen sheet, or the first that is a long table of numbers."""
     with _opened(path) as book:
         # A sheet's stated size is often wrong, so it is only a guide for the progress.
         heights = {sheet.title: sheet.max_row or _MAX_ROWS for sheet in book.worksheets}
@@ -58,7 +56,7 @@ def read_workbook(
 
         # Text that was pasted into one column still has its own separators.
         dialect = Dialect(CELL_BREAK) if any(any(row[margin + 1 :]) for row in head) else None
-        return read_delimited(path.name, blocks(), options, max_rows, dialect), remarks
+        return read_table(path.name, blocks(), options, max_rows, dialect).remarked(*remarks)
 
 
 @contextmanager

@@ -20,7 +20,8 @@ from workstation.model import (
     Timing,
 )
 
-from ..described import checked_channels, named_channel
+from ..described import checked
+from ..draft import Described, Draft, named_draft
 from ..gaps import gap
 from ..limits import check_channels
 from . import header as edf
@@ -93,7 +94,7 @@ def is_edf(head: bytes) -> bool:
     return has_version and b"\n" not in head[:256]
 
 
-def read_edf(path: Path, name: str, progress: Progress) -> Recording:
+def read_edf(path: Path, name: str, progress: Progress) -> Described:
     header, signals = _read_headers(path)
     sizes = [int(signal.samples_a_record) * header.sample_bytes for signal in signals]
     record_s = float(header.record_s.replace(",", "."))
@@ -112,7 +113,7 @@ def read_edf(path: Path, name: str, progress: Progress) -> Recording:
     onsets_s, annotations = _read_annotations(records, notes_at, progress)
     breaks = _breaks(path, onsets_s, record_s, count) if header.variant.endswith("+D") else None
     end_s = next((note.start_s for note in annotations if note.text == edf.END), np.inf)
-    channels = []
+    drafts = []
     for signal, part in described:
         if not signal.is_annotations:
             per_record = int(signal.samples_a_record)
@@ -120,18 +121,20 @@ def read_edf(path: Path, name: str, progress: Progress) -> Recording:
             samples = _StoredSamples(
                 records, part, header.sample_bytes, signal.gain, signal.offset, length
             )
-            channel = _channel(signal, per_record / record_s, samples, annotations)
-            channels.append(channel if breaks is None else _broken(channel, onsets_s, breaks))
+            draft = _draft(signal, per_record / record_s, samples, annotations)
+            if breaks is not None:
+                draft = replace(draft, channel=_broken(draft.channel, onsets_s, breaks))
+            drafts.append(draft)
     cut = f"The file is cut short: it has {present} of the {promised} records that it promises."
     code = header.patient.partition(" ")[0] if "+" in header.variant else ""
-    recording = Recording(
+    details = Recording(
         name,
-        checked_channels(path.name, channels),
+        (),
         started_at=_start(header, onsets_s),
         subject_code="" if code in ("X", "0") else code,
         remarks=(cut,) if present < promised else (),
     )
-    return _annotated(recording, annotations)
+    return checked(path.name, _annotated(details, annotations), drafts)
 
 
 def _read_headers(path: Path) -> tuple[edf.Header, list[edf.SignalHeader]]:
@@ -175,18 +178,18 @@ def _breaks(path: Path, onsets_s: FloatArray, record_s: float, count: int) -> np
     return breaks if len(breaks) else None
 
 
-def _channel(
+def _draft(
     signal: edf.SignalHeader, rate_hz: float, samples: _StoredSamples, notes: list[_Annotation]
-) -> Channel:
-    channel = named_channel(signal.label, rate_hz, samples, signal.unit)
-    stated = signal.transducer.partition(" ")[0]
+) -> Draft:
+    draft = named_draft(signal.label, rate_hz, samples, signal.unit, signal.transducer)
+    stated = signal.transducer.partition(" ")[0]  # our own exports state the role there
     gaps = [
         gap(note.start_s, note.start_s + note.duration_s)
         for note in notes
         if note.text in (edf.GAP, f"{edf.GAP} in {signal.label}") and note.duration_s
     ]
-    role = Role(stated) if stated in tuple(Role) else channel.role
-    return replace(channel, role=role, gaps=tuple(sorted(gaps)))
+    draft = replace(draft, channel=replace(draft.channel, gaps=tuple(sorted(gaps))))
+    return draft.stated_as(Role(stated)) if stated in tuple(Role) else draft
 
 
 def _broken(channel: Channel, onsets_s: FloatArray, breaks: np.ndarray) -> Channel:
@@ -205,7 +208,12 @@ def _start(header: edf.Header, onsets_s: FloatArray) -> datetime | None:
     if header.recording.startswith("Startdate X"):
         return None
     try:
-        moment = datetime.strptime(header.start_date + header.start_time, "%d.%m.%y%H.%M.%S")
+        day, month, year = header.start_date.split(".")
+        # Two digits stand for 1985 to 2084; EDF+ also spells the year out.
+        spelt = re.match(r"Startdate \d\d-\w{3}-(\d{4})", header.recording)
+        full_year = int(spelt[1]) if spelt else 1985 + (int(year) - 85) % 100
+        clock = datetime.strptime(header.start_time, "%H.%M.%S")
+        moment = clock.replace(year=full_year, month=int(month), day=int(day))
         return moment + timedelta(seconds=float(onsets_s[0]) if len(onsets_s) else 0)
     except (ValueError, OverflowError):
         return None

@@ -2,17 +2,18 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
-from workstation.model import InputError
+from workstation.model import InputError, Role
 
 from ..labels import read_label, time_unit_in
 from ..limits import check_channels
 from ..options import SECONDS_IN
-from ..table import Column, Table
+from ..table import Column, Table, Tables
+from ..text.clock_times import ClockReader, is_clock_time
 from .variables import Variables, read_variables
 
 _RATE = re.compile(
@@ -22,15 +23,8 @@ _RATE = re.compile(
 _PLAIN = frozenset({"signal", "signals", "data", "y", "v", "val", "value", "values", "sig"})
 
 
-@dataclass(frozen=True, eq=False)
-class MatlabSignals:
-    """A table for each length and rate, the one with most rows first."""
-
-    tables: list[Table]
-    breaths_s: tuple[float, ...]
-
-
-def read_matlab(path: Path) -> MatlabSignals:
+def read_matlab(path: Path) -> Tables:
+    """Return a table for each length and rate, the one with most rows first."""
     variables = read_variables(path)
     arrays = {
         place: value if value.ndim == 1 or value.shape[0] >= value.shape[1] else value.T
@@ -45,21 +39,63 @@ def read_matlab(path: Path) -> MatlabSignals:
     rates_hz = {place: _rate_hz(variables, place) for place in arrays}
     longest = max(arrays, key=lambda place: len(arrays[place]))
     rows, main_hz = len(arrays[longest]), rates_hz[longest]
+    clocks, started_at = _text_clocks(variables)
+    timed = {len(each.values) for each in clocks}
+    timed |= {len(values) for place, values in arrays.items() if read_label(_name(place)).is_time}
     groups: dict[tuple[int, float | None], list[Column]] = defaultdict(list)
     for place, values in arrays.items():
         rate_hz = rates_hz[place] or main_hz
         # Labels and results are vectors too, but only a signal lasts as long as the longest.
         lasts = main_hz and rate_hz and abs(len(values) / rate_hz * main_hz / rows - 1) < 0.1
         if len(values) == rows or lasts:
-            check_channels(path.name, sum(map(len, groups.values())) + values[0].size)
-            groups[len(values), rate_hz] += _columns(variables, place, values)
-    ordered = sorted(groups.items(), key=lambda group: -group[0][0])
-    tables = [Table(path.name, tuple(columns), rate_hz) for (_, rate_hz), columns in ordered]
-    return MatlabSignals(tables, _breaths_s(variables, main_hz))
+            key = len(values), rate_hz
+        elif len(values) in timed and _is_wave_or_time(place):
+            key = len(values), None
+        else:
+            continue
+        check_channels(path.name, sum(map(len, groups.values())) + values[0].size)
+        groups[key] += _columns(variables, place, values)
+    tables = [
+        Table(
+            path.name,
+            (*columns, *(each for each in clocks if len(each.values) == length)),
+            rate_hz,
+            started_at,
+        )
+        for (length, rate_hz), columns in sorted(groups.items(), key=lambda group: -group[0][0])
+        if length == rows or not all(column.label.is_time for column in columns)
+    ]
+    return Tables(tables, _breaths_s(variables, main_hz))
+
+
+def _text_clocks(variables: Variables) -> tuple[list[Column], datetime | None]:
+    """Return the lists of dates or times of day, and the first moment in them."""
+    clocks, started_at = [], None
+    for place, texts in variables.items():
+        if (
+            texts.dtype.kind == "U"
+            and texts.size > 1
+            and is_clock_time(texts.flat[texts.size // 2])
+        ):
+            reader = ClockReader()
+            reader.add([text.strip() for text in texts.ravel().tolist()])
+            seconds, first_moment = reader.finish()
+            clocks.append(Column(_name(place), seconds, is_clock=True))
+            started_at = started_at or first_moment
+    return clocks, started_at
+
+
+def _is_wave_or_time(place: tuple[str, ...]) -> bool:
+    label = read_label(_name(place))
+    return label.is_time or label.role not in (None, Role.OTHER)
+
+
+def _name(place: tuple[str, ...]) -> str:
+    return " ".join(part for part in place if part.lower() not in _PLAIN) or place[-1]
 
 
 def _columns(variables: Variables, place: tuple[str, ...], values: np.ndarray) -> list[Column]:
-    name = " ".join(part for part in place if part.lower() not in _PLAIN) or place[-1]
+    name = _name(place)
     if values.ndim == 1:
         return [Column(name, values.astype(float))]
     count = values.shape[1]

@@ -1,7 +1,6 @@
-"""Turns columns of numbers, from text, a workbook or MATLAB, into a recording."""
+"""Turns columns of numbers, from any file that has rows, into channels with their clocks."""
 
-from .assemble import recording_from
-from .columns import Column, Table
-from .roles import column_roles
+from .assemble import drafted
+from .columns import Column, Table, Tables
 
-__all__ = ["Column", "Table", "column_roles", "recording_from"]
+__all__ = ["Column", "Table", "Tables", "drafted"]

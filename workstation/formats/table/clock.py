@@ -19,6 +19,7 @@ _BRIDGED_S = 0.1
 _LONGEST_ROUTINE_PAUSE_S = 2.5
 _BURST_TOLERANCE_S = 0.1
 _BACKLOG_S = 0.5
+_LONG_SAMPLES = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,23 @@ class Clock:
         )
         bridged = f"Short pauses in the time stamps ({self.bridged}) are bridged, not gaps."
         return (backlog,) * bool(self.backlog) + (bridged,) * bool(self.bridged)
+
+    def time_s(self, index: int) -> float:
+        if self.timing is None:
+            return index / self.rate_hz
+        return float(np.interp(index, self.timing.sample_indices, self.timing.times_s))
+
+    def delayed(self, delay_s: float, count: int) -> "Clock":
+        """Return the clock of `count` samples that start later, if by more than one of them."""
+        if delay_s * self.rate_hz <= 1.001 or count < 2:
+            return self
+        ends = np.array([0, count - 1])
+        timing = self.timing or Timing(ends, ends / self.rate_hz)
+        return replace(
+            self,
+            timing=replace(timing, times_s=timing.times_s + delay_s),
+            gaps=tuple(gap(each.start_s + delay_s, each.end_s + delay_s) for each in self.gaps),
+        )
 
     def at_rate(self, rate_hz: float) -> "Clock":
         """Return the same clock, stretched to run at another rate."""
@@ -94,6 +112,8 @@ def fit_clock(times_s: FloatArray, origin_s: float | None = None) -> Clock | Non
 
     Time 0 is `origin_s`, or else the first sample.
     """
+    if origin_s is None and (even := _long_even_clock(times_s)):
+        return even
     steps_s = np.diff(times_s)
     pace = _find_pace(steps_s)
     if pace is None:
@@ -121,6 +141,16 @@ def fit_clock(times_s: FloatArray, origin_s: float | None = None) -> Clock | Non
         for last_s, next_s in zip(knots_s[after - 1], knots_s[after], strict=True)
     )
     return Clock(rate_hz, timing, gaps, 0 if on_lines else bridged, runs[0].backlog)
+
+
+def _long_even_clock(times_s: FloatArray) -> Clock | None:
+    """The quick way, for a long run of stamps that are off a line by no more than rounding."""
+    if len(times_s) < _LONG_SAMPLES:
+        return None
+    span_s = float(times_s[-1] - times_s[0])
+    period_s = span_s / (len(times_s) - 1)
+    error_s = float(np.ptp(_lateness(times_s, period_s)))
+    return Clock(_rounded(1 / period_s, error_s / span_s)) if error_s < 0.3 * period_s else None
 
 
 def _routine_pause(steps: FloatArray) -> float:
@@ -174,7 +204,10 @@ def _are_lost_samples(long_steps_s: FloatArray, total: int, pace: _Pace) -> bool
 
 
 def _lateness(times_s: FloatArray, period_s: float) -> FloatArray:
-    return times_s - period_s * np.arange(len(times_s))
+    lateness_s = np.arange(len(times_s), dtype=float)
+    lateness_s *= -period_s
+    lateness_s += times_s
+    return lateness_s
 
 
 def _fit_run(times_s: FloatArray, first: int, pace: _Pace) -> _Run:

@@ -6,9 +6,10 @@ import numpy as np
 
 from workstation.model import FloatArray
 
-_PULSE_RANGE_BPM = (28.0, 240.0)
+PULSE_RANGE_BPM = (28.0, 240.0)
 _SEGMENT = 192
 _SEGMENTS_TRIED = 24
+_SAMPLES_A_SCALE = 1_000_000
 _LAGS = (6, 36)
 _CLEAR_CORRELATION = 0.5
 _CLEAR_SHARE = 0.3
@@ -28,7 +29,7 @@ class Rhythm:
 
 
 def is_possible_pulse(pulse_bpm: float) -> bool:
-    return _PULSE_RANGE_BPM[0] <= pulse_bpm <= _PULSE_RANGE_BPM[1]
+    return PULSE_RANGE_BPM[0] <= pulse_bpm <= PULSE_RANGE_BPM[1]
 
 
 def find_rhythms(values: FloatArray) -> list[Rhythm]:
@@ -44,13 +45,6 @@ def find_rhythms(values: FloatArray) -> list[Rhythm]:
             rhythms.append(rhythm)
         step *= 2
     return sorted(rhythms, key=lambda rhythm: rhythm.period_samples)
-
-
-def pulse_strength(values: FloatArray, rate_hz: float | None) -> float:
-    """Return 0 to 1: how clearly the wave repeats at a rate that a heart could beat at."""
-    rhythms = find_rhythms(values)
-    likely = [each for each in rhythms if rate_hz is None or each.could_be_pulse(rate_hz)]
-    return max((rhythm.strength for rhythm in likely), default=0.0)
 
 
 def implied_pulse_bpm(values: FloatArray, rate_hz: float) -> float | None:
@@ -76,7 +70,7 @@ def implied_pulse_bpm(values: FloatArray, rate_hz: float) -> float | None:
 def _rhythm_on_scale(values: FloatArray, step: int) -> Rhythm | None:
     points = min(_SEGMENT, len(values) // step)
     span = points * step
-    count = min(_SEGMENTS_TRIED, 2 * len(values) // span - 1)
+    count = min(_SEGMENTS_TRIED, 2 * len(values) // span - 1, max(_SAMPLES_A_SCALE // span, 4))
     starts = np.linspace(0, len(values) - span, count).astype(int)
     with np.errstate(all="ignore"):
         waves = np.array([values[at : at + span].reshape(-1, step).mean(axis=1) for at in starts])

@@ -1,6 +1,7 @@
 """Makes a column of time stamps fit for use, and finds out what it counts in."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -15,8 +16,10 @@ _SPREADSHEET_DAYS = (25_000, 75_000)
 _CLOCK_TURNS_S = (3600.0, 43200.0, 86400.0)
 _COUNTER_TURNS = (2.0**16, 2.0**24, 2.0**31, 2.0**32, 2.0**32 / 1e3, 2.0**32 / 1e6)
 # Each unit is a thousand times the next, so at most one of them gives such a rate.
+_UNITS = ["s", "ms", "us", "ns"]
 _LIKELY_RATES_HZ = (4.5, 4500.0)
 _LONE_ROWS = 2
+_LOOKED_AT = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,23 +38,36 @@ class Stamps:
 
     @property
     def counts_rows(self) -> bool:
-        return not self.column.is_clock and bool(np.mean(np.diff(self.values) == 1) > 0.95)
+        return not self.column.is_clock and bool(np.mean(self._first_steps == 1) > 0.95)
+
+    @property
+    def is_whole(self) -> bool:
+        return not np.any(self._first_steps % 1)
+
+    @property
+    def is_exact(self) -> bool:
+        return bool(np.mean(self._first_steps == np.median(self._first_steps)) > 0.9)
+
+    @property
+    def _first_steps(self) -> FloatArray:
+        return np.diff(self.values[:_LOOKED_AT])
 
     @property
     def unevenness(self) -> float:
-        return float(np.mean(np.minimum(np.abs(np.diff(self.values) / self.step - 1), 1)))
+        return float(np.mean(np.minimum(np.abs(self._first_steps / self.step - 1), 1)))
 
     @property
     def evident_unit(self) -> str | None:
         """The unit that the column's form, its name or a date-like size gives away."""
         if self.column.is_clock:
             return "s"
-        return self.column.label.time_unit or self.epoch_unit
+        label = self.column.label
+        return label.time_unit or (None if label.is_ticks else self.epoch_unit)
 
     @property
     def epoch_unit(self) -> str | None:
         low_s, high_s = EPOCH_RANGE_S
-        for unit in ("s", "ms", "us", "ns"):
+        for unit in _UNITS:
             # A timer that has counted microseconds for half an hour is as large as a date.
             if low_s < self.origin * SECONDS_IN[unit] < high_s and self.rate_hz(unit) > 1.5:
                 return unit
@@ -61,16 +77,27 @@ class Stamps:
     @property
     def likely_unit(self) -> str | None:
         low_hz, high_hz = _LIKELY_RATES_HZ
-        units = ("s", "ms", "us", "ns")
-        return next((unit for unit in units if low_hz <= self.rate_hz(unit) < high_hz), None)
+        return next((unit for unit in _UNITS if low_hz <= self.rate_hz(unit) < high_hz), None)
 
     def rate_hz(self, unit: str) -> float:
         return 1 / (self.step * SECONDS_IN[unit])
 
 
+def keep_pace(one: Stamps, other: Stamps, tolerance: float) -> bool:
+    """Say whether two clocks give the same sample rate, in some unit if either's is open.
+
+    Stamps that seldom change, such as whole minutes, contradict nothing.
+    """
+    if min(np.count_nonzero(np.diff(each.values)) for each in (one, other)) < 20:
+        return True
+    units = [[each.evident_unit] if each.evident_unit else _UNITS for each in (one, other)]
+    ratios = (one.rate_hz(own) / other.rate_hz(unit) for own, unit in product(*units))
+    return any(abs(ratio - 1) <= tolerance for ratio in ratios)
+
+
 def mostly_rises(values: FloatArray) -> bool:
     """Say whether unnamed numbers look like a clock rather than a signal."""
-    steps = np.diff(values[:100_000])
+    steps = np.diff(values[:_LOOKED_AT])
     steps = steps[np.isfinite(steps)]
     rises, falls = int(np.sum(steps > 0)), int(np.sum(steps < 0))
     return rises >= min(5, len(values) - 1) > 0 and falls <= 0.02 * rises
@@ -90,6 +117,8 @@ def clean_stamps(column: Column) -> Stamps | None:
 
     Return None if the column does not advance.
     """
+    if steady := _steady_stamps(column):
+        return steady
     known = np.flatnonzero(np.isfinite(column.values))
     if len(known) < 2:
         return None
@@ -115,6 +144,16 @@ def clean_stamps(column: Column) -> Stamps | None:
         filled = np.interp(np.arange(rows.start, rows.stop), known, filled)
     step = typical_step(filled)
     return Stamps(column, filled, rows, origin, step, falls_at) if step > 0 else None
+
+
+def _steady_stamps(column: Column) -> Stamps | None:
+    """The quick way, for stamps whose steps are all much alike and so need no mending."""
+    steps = np.diff(column.values)
+    if not (len(steps) and 0 < steps.max() <= 2 * steps.min() < np.inf):
+        return None
+    origin = float(column.values[0])
+    values = column.values - origin
+    return Stamps(column, values, slice(0, len(values)), origin, float(values[-1] / len(steps)))
 
 
 def _unwrapped(values: FloatArray, is_clock: bool) -> FloatArray:

@@ -6,13 +6,15 @@ from datetime import UTC, datetime, timedelta
 
 from workstation.model import FloatArray, InputError
 
+from ..draft import RateBasis
 from ..limits import check_duration, check_rate
 from ..options import SECONDS_IN, ReadOptions
 from .clock import Clock, fit_clock
 from .columns import Column, Table
-from .stamps import EPOCH_RANGE_S, Stamps, clean_stamps, counted_rows
+from .stamps import EPOCH_RANGE_S, Stamps, clean_stamps, counted_rows, keep_pace
 
 _SAME_RATE = 0.02
+_RIVAL_RATE = 0.1
 _SPREADSHEET_DAY_OF_1970 = 25569
 
 
@@ -20,21 +22,25 @@ _SPREADSHEET_DAY_OF_1970 = 25569
 class Timebase:
     """The clock of the table's `rows`, and their stamps if it came from those.
 
-    `basis` names what the rate rests on, for messages; `is_guess` is set if the file left it open.
+    `origin_s` is the first row's time on the file's own clock, which runs on for `span_s`.
     """
 
     clock: Clock
-    basis: str
+    basis: RateBasis
     rows: slice
     times_s: FloatArray | None = None
     started_at: datetime | None = None
-    is_guess: bool = False
     remarks: tuple[str, ...] = ()
+    origin_s: float | None = None
+    span_s: float = 0.0
 
 
-def best_stamps(columns: Sequence[Column]) -> Stamps | None:
+def usable_stamps(columns: Sequence[Column]) -> list[Stamps]:
+    return [stamps for column in columns if (stamps := clean_stamps(column))]
+
+
+def best_stamps(usable: Sequence[Stamps]) -> Stamps | None:
     """Choose among time columns; a sensor's own even clock is better than the computer's."""
-    usable = [stamps for column in columns if (stamps := clean_stamps(column))]
     if len(usable) < 2:
         return usable[0] if usable else None
     ranked = sorted(
@@ -51,12 +57,13 @@ def best_stamps(columns: Sequence[Column]) -> Stamps | None:
     witness = next((each for each in ranked if each.evident_unit and not each.falls_at), None)
     if best.evident_unit or witness is None:
         return best
-    unit = _unit_giving(best, witness.rate_hz(witness.evident_unit or "s"), tolerance=0.1)
+    unit = _unit_giving(best, _evident_hz(witness), tolerance=0.1)
     return replace(best, column=replace(best.column, unit=unit)) if unit else witness
 
 
 def find_timebase(table: Table, time_columns: Sequence[Column], options: ReadOptions) -> Timebase:
-    stamps = best_stamps(time_columns)
+    usable = usable_stamps(time_columns)
+    stamps = best_stamps(usable)
     stated_hz = options.rate_hz or table.rate_hz
     try:
         if stamps is None:
@@ -64,6 +71,10 @@ def find_timebase(table: Table, time_columns: Sequence[Column], options: ReadOpt
             raise InputError(
                 f"{table.source} has {lack} and does not state its sample rate; give it with --fs."
             )
+        if rival := _rival_of(stamps, usable):
+            if not stated_hz:
+                raise _rivalry(table.source, stamps, rival)
+            stamps = min(stamps, rival, key=lambda each: abs(_evident_hz(each) - stated_hz))
         return _from_stamps(table, stamps, options)
     except InputError:
         # Stamps that go back show a break in the samples, which only the user may overlook.
@@ -75,12 +86,36 @@ def find_timebase(table: Table, time_columns: Sequence[Column], options: ReadOpt
     remarks = (ignored,) if time_columns else ()
     return Timebase(
         _counter_clock(table, stated_hz),
-        basis,
+        RateBasis(basis),
         slice(None),
-        None,
-        table.started_at,
+        started_at=table.started_at,
         remarks=remarks,
+        origin_s=table.start_s,
+        span_s=len(table.columns[0].values) / stated_hz,
     )
+
+
+def _rival_of(stamps: Stamps, usable: Sequence[Stamps]) -> Stamps | None:
+    """Return another time column that plainly gives another sample rate."""
+    plain = [each for each in usable if each.evident_unit and not each.falls_at]
+    rivals = (each for each in plain if not keep_pace(stamps, each, _RIVAL_RATE))
+    return next(rivals, None) if stamps in plain else None
+
+
+def _rivalry(source: str, one: Stamps, other: Stamps) -> InputError:
+    return InputError(
+        f"In {source}, {_title(one)} makes {_evident_hz(one):.5g} Hz and {_title(other)} "
+        f"{_evident_hz(other):.5g} Hz; say which is the time with --columns, or give the rate "
+        "with --fs."
+    )
+
+
+def _evident_hz(stamps: Stamps) -> float:
+    return stamps.rate_hz(stamps.evident_unit or "s")
+
+
+def _title(stamps: Stamps) -> str:
+    return f"'{stamps.column.name}'" if stamps.column.name else "the time column"
 
 
 def _counter_clock(table: Table, rate_hz: float) -> Clock:
@@ -93,7 +128,7 @@ def _counter_clock(table: Table, rate_hz: float) -> Clock:
 
 
 def _from_stamps(table: Table, stamps: Stamps, options: ReadOptions) -> Timebase:
-    title = f"'{stamps.column.name}'" if stamps.column.name else "the time column"
+    title = _title(stamps)
     if stamps.falls_at:
         raise InputError(
             f"In {table.source}, {title} goes backwards at data row {stamps.falls_at}; split the "
@@ -108,7 +143,7 @@ def _from_stamps(table: Table, stamps: Stamps, options: ReadOptions) -> Timebase
         unit = _guess_unit(table.source, title, stamps)
     # With no unit that fits, the stamps count ticks or rows; they still show where holes are.
     unit_s = SECONDS_IN[unit] if unit else 1 / (stamps.step * (stated_hz or 1))
-    times_s = stamps.values * unit_s
+    times_s = stamps.values if unit_s == 1 else stamps.values * unit_s
     way_out = "give the unit of its time column with --time-unit, or the rate with --fs"
     check_rate(table.source, 1 / (stamps.step * unit_s), way_out)
     check_duration(table.source, times_s[-1])
@@ -131,16 +166,30 @@ def _from_stamps(table: Table, stamps: Stamps, options: ReadOptions) -> Timebase
             + ("the rate given is used." if options.rate_hz else "the stamps are followed.")
         )
     if stated_hz and (options.rate_hz or not unit):
-        times_s *= clock.running_hz / stated_hz
+        times_s = times_s * (clock.running_hz / stated_hz)
         clock, basis = clock.at_rate(stated_hz), "the rate given"
     # A header that says seconds above milliseconds is as doubtful as no unit at all.
     is_unlikely = stamps.likely_unit not in (unit, None) and unit in ("s", "ms", "us", "ns")
+    timer = title if is_guess and unit == "ms" and stamps.is_whole else ""
     is_guess |= is_unlikely and not (options.rate_hz or options.time_unit)
-    started_at = _start_of(stamps, unit) or table.started_at
-    return Timebase(clock, basis, stamps.rows, times_s, started_at, is_guess, tuple(remarks))
+    return Timebase(
+        clock,
+        RateBasis(basis, is_guess, timer, bool(timer) and stamps.is_exact),
+        stamps.rows,
+        times_s,
+        _start_of(stamps, unit) or table.started_at,
+        tuple(remarks),
+        stamps.origin * unit_s,
+        float(times_s[-1]),
+    )
 
 
 def _guess_unit(source: str, title: str, stamps: Stamps) -> str:
+    if stamps.column.label.is_ticks:
+        raise InputError(
+            f"In {source}, {title} counts ticks, whose length the file does not give; give the "
+            "rate with --fs, or the unit with --time-unit."
+        )
     if stamps.counts_rows:
         raise InputError(
             f"In {source}, {title} rises by 1 a row, so it may count samples or milliseconds; give "

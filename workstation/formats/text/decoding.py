@@ -9,7 +9,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -42,6 +42,42 @@ class TextFile:
         self.remarks: list[str] = []
 
     def __iter__(self) -> Iterator[str]:
+        rest = ""
+        for block in self._blocks():
+            block = rest + block
+            # A last "\r" waits, as the "\n" that belongs to it may open the next block.
+            end = max(block.rfind("\n"), block.rstrip("\r").rfind("\r")) + 1
+            lines, rest = _tidy(block[:end]), block[end:]
+            if max(len(rest), lines.find("\n")) > MAX_LINE_CHARACTERS:
+                raise InputError(
+                    f"{self._path.name} has a line longer than the limit of "
+                    f"{MAX_LINE_CHARACTERS:,} characters; save it with one sample a line."
+                )
+            if lines:
+                yield lines
+        if rest:
+            yield _tidy(rest + "\n")
+
+    def start(self) -> str:
+        """Return enough of the text to tell its format by."""
+        with self._opened() as (_, _, text):
+            return _tidy(text.read(_SNIFFED_BYTES))
+
+    def whole(self) -> str:
+        """Return all of the text, however long its lines."""
+        return _tidy("".join(self._blocks()))
+
+    def _blocks(self) -> Iterator[str]:
+        size_bytes = self._path.stat().st_size
+        with self._opened() as (raw, stream, text):
+            while block := text.read(_BLOCK_CHARACTERS):
+                check_expansion(self._path.name, raw.tell(), stream.tell())
+                self._progress(min(raw.tell() / size_bytes, 1.0))
+                yield block
+
+    @contextmanager
+    def _opened(self) -> Iterator[tuple[IO[bytes], IO[bytes], IO[str]]]:
+        """Yield the file, its unpacked bytes, and their text."""
         try:
             with ExitStack() as stack:
                 raw = stack.enter_context(self._path.open("rb"))
@@ -49,7 +85,7 @@ class TextFile:
                 encoding = self._encoding or self._detect(stream.read(_SNIFFED_BYTES))
                 stream.seek(0)
                 text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
-                yield from self._blocks(raw, stream, stack.enter_context(text))
+                yield raw, stream, stack.enter_context(text)
         except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile):
             raise InputError(
                 f"{self._path.name} is a damaged or unfinished archive; copy it again."
@@ -76,26 +112,6 @@ class TextFile:
             )
         return archive.open(members[0])
 
-    def _blocks(self, raw: IO[bytes], stream: IO[bytes], text: IO[str]) -> Iterator[str]:
-        name, size_bytes = self._path.name, self._path.stat().st_size
-        rest = ""
-        while block := text.read(_BLOCK_CHARACTERS):
-            check_expansion(name, raw.tell(), stream.tell())
-            self._progress(min(raw.tell() / size_bytes, 1.0))
-            block = rest + block
-            # A last "\r" waits, as the "\n" that belongs to it may open the next block.
-            end = max(block.rfind("\n"), block.rstrip("\r").rfind("\r")) + 1
-            lines, rest = _tidy(block[:end]), block[end:]
-            if max(len(rest), lines.find("\n")) > MAX_LINE_CHARACTERS:
-                raise InputError(
-                    f"{name} has a line longer than the limit of {MAX_LINE_CHARACTERS:,} "
-                    "characters; save it with one sample a line."
-                )
-            if lines:
-                yield lines
-        if rest:
-            yield _tidy(rest + "\n")
-
     def _detect(self, head: bytes) -> str:
         for mark, encoding in _MARKS:
             if head.startswith(mark):
@@ -106,13 +122,13 @@ class TextFile:
         if len(re.findall(rb"[\x00-\x08\x0e-\x1a]", head)) > 0.05 * len(head):
             raise InputError(
                 f"{self._path.name} is neither text nor a known format; save it as CSV, xlsx, EDF, "
-                "WFDB, MATLAB or Biopac .acq."
+                "WFDB, MATLAB, XDF or Biopac .acq."
             )
         try:
             codecs.getincrementaldecoder("utf-8")().decode(head)
         except UnicodeDecodeError:
             encoding = _code_page(head)
-            self.remarks.append(f"The text is read as {encoding}; --encoding corrects odd names.")
+            self.remarks = [f"The text is read as {encoding}; --encoding corrects odd names."]
             return encoding
         return "utf-8"
 
@@ -133,9 +149,12 @@ def _code_page(head: bytes) -> str:
 
 def _tidy(text: str) -> str:
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\n", "\n")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\x1b" in text:
         text = _TERMINAL_CODES.sub("", text)
     for stray in "\0\x1a\x1f\ufeff":
-        text = text.replace(stray, "")
+        if stray in text:  # far quicker than replacing nothing
+            text = text.replace(stray, "")
     return text

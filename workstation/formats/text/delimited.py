@@ -1,11 +1,8 @@
 """Reads lines of text, from a file or a workbook's sheet, into a table."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
-
-import numpy as np
 
 from workstation.model import InputError
 
@@ -13,12 +10,12 @@ from ..labels import read_label
 from ..limits import check_samples
 from ..options import DECIMAL_MARKS, ReadOptions
 from ..table import Column, Table
-from .dialect import CELL_BREAK, Dialect, Kind, find_dialect, kind_of, split_prefix
-from .layout import Layout, find_layout
-from .numbers import parse_number
+from .dialect import CELL_BREAK, Dialect, Kind, find_dialect, split_prefix
+from .layout import find_layout
+from .mixtures import ambiguity_of
 from .preamble import with_preamble
 from .reshaping import labelled_as_table, rows_as_table, usual_labels
-from .rows import RowReader
+from .rows import RowReader, split_comments
 
 _HEAD_LINES = 1200
 _MAX_DAMAGED_SHARE = 0.25
@@ -44,10 +41,12 @@ def read_delimited(
     elif dialect is None and (columns := rows_as_table(head)):
         head, rest = _take_head(iter([columns]))
         dialect = Dialect(CELL_BREAK)
-    layout = find_layout(source, head, dialect or find_dialect(head, decimal_mark), decimal_mark)
+    bare = split_comments(_joined(head))[0].split("\n")[:-1]
+    layout = find_layout(source, bare, dialect or find_dialect(bare, decimal_mark), decimal_mark)
     has_time = Kind.CLOCK in layout.kinds or any(read_label(name).is_time for name in layout.names)
     reader = RowReader(layout, has_time)
-    for block in chain([_joined(head[layout.first_line :])], filter(None, rest)):
+    first_rows = "nan\n" * layout.empty_first_cells + _joined(head[layout.first_line :])
+    for block in chain([first_rows], filter(None, rest)):
         reader.add(block)
         check_samples(source, reader.row_count * len(layout.kinds))
         if reader.row_count >= max_rows:
@@ -68,9 +67,10 @@ def read_delimited(
         ),
         started_at=rows.started_at,
         is_log=is_log or layout.dialect.is_log,
-        ambiguity=_width_ambiguity(source, layout, head) or _mixture(source, layout, head),
+        ambiguity=ambiguity_of(source, layout, bare),
         damaged_rows=rows.damaged,
         remarks=(*layout.remarks, *[spoilt] * bool(rows.spoilt_cells)),
+        marks=rows.comments,
     )
     return with_preamble(table, preamble[: layout.first_line if preamble is head else 20])
 
@@ -92,41 +92,3 @@ def _joined(lines: list[str]) -> str:
 
 def _plain(name: str) -> str:
     return "" if name.startswith("Unnamed: ") else name
-
-
-def _width_ambiguity(source: str, layout: Layout, head: list[str]) -> str:
-    """Rows with more numbers than names may come from commas inside the numbers."""
-    named = max((index + 1 for index, name in enumerate(layout.names) if name), default=0)
-    if not layout.has_names or layout.dialect.separator != ",":
-        return ""
-    surplus = [row[named : layout.min_cells] for row in layout.dialect.split(head[-50:])]
-    if not any(kind_of(cell) is Kind.NUMBER for row in surplus for cell in row):
-        return ""
-    return (
-        f"The rows of {source} have {layout.min_cells} values and its header names {named}, so a "
-        "comma may stand inside numbers; save it with semicolons between the values, or say what "
-        "each column is with --columns."
-    )
-
-
-def _mixture(source: str, layout: Layout, head: list[str]) -> str:
-    """Rows of several sensors may take turns, told apart by a word; they are not one signal."""
-    if Kind.TEXT not in layout.kinds:
-        return ""
-    rows = [row for row in layout.dialect.split(head[-200:]) if len(row) == len(layout.kinds)]
-    columns = list(zip(layout.kinds, zip(*rows, strict=True), strict=False))
-    numbers = [
-        np.array([*map(parse_number, cells)]) for kind, cells in columns if kind is Kind.NUMBER
-    ]
-    for words in (np.array(cells) for kind, cells in columns if kind is Kind.TEXT):
-        usual = [word for word, count in Counter(words.tolist()).most_common(2) if count >= 20]
-        if len(usual) < 2 or np.mean(words[1:] != words[:-1]) < 0.2:
-            continue
-        for values in numbers:
-            one, other = (values[words == word] for word in usual)
-            if abs(one.mean() - other.mean()) > 2 * (one.std() + other.std()) > 0:
-                return (
-                    f"{source} mixes rows of '{usual[0]}' and '{usual[1]}' in the same columns; "
-                    "give each its own column or file, or if they are one signal, give --columns."
-                )
-    return ""

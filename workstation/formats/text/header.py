@@ -9,7 +9,8 @@ from ..labels import read_label, time_unit_in
 from .dialect import CELL_BREAK, Dialect, Kind, kind_of, split_prefix
 
 _LINES_SEARCHED = 12
-_PROSE = re.compile(r"[=:,;\t]\s*\d|:=|\.\.\.|^```|^sep=|.{100}")
+_SETTING = re.compile(r"=\s*\d")
+_PROSE = re.compile(r"[:,;\t]\s*\d|:=|\.\.\.|^```|^sep=|.{100}")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[mµμunk]?(v|g|s|a|hz|pa|ohms?)|m/.*|a\.?u\.?|nu|pm|%|-|adc|counts?|lsb|bpm"
     r"|(no[_ ])?units?|raw|°.*|deg.*|rad.*|mmhg|(hh:)?mm:ss.*|",
@@ -24,7 +25,7 @@ def find_names(
     lines = [line for line in above if line.strip(f" \t,;{CELL_BREAK}")][-_LINES_SEARCHED:]
     rows = [_split(line, dialect, cells) for line in lines]
     merits = [
-        (len(names) >= min_cells, _known(names), all(names), position)
+        (len(names) >= min_cells, _known(names), not _settings(names), all(names), position)
         for position, (line, names) in enumerate(zip(lines, rows, strict=True))
         if _could_be_names(names, line, min_cells, cells)
     ]
@@ -61,6 +62,10 @@ def _split(line: str, dialect: Dialect, cells: int) -> list[str]:
 def _could_be_names(names: list[str], line: str, min_cells: int, cells: int) -> bool:
     if not any(names) or any(_PROSE.search(name.partition("(")[0]) for name in names):
         return False
+    if settings := _settings(names):
+        # "gain=2" may be part of a name, but a line of nothing else is a line of settings.
+        is_row = min_cells <= len(names) <= cells and not line.lstrip().startswith("#")
+        return is_row and (settings < len(names) or _known(names) == len(names))
     if _known(names):
         # One short of the rows, the first column may be row numbers; far short, a title.
         is_title = len(names) == 1 and (cells > 2 or len(names[0].split()) > 3)
@@ -68,6 +73,10 @@ def _could_be_names(names: list[str], line: str, min_cells: int, cells: int) -> 
     is_remark = line.lstrip().startswith("#") or any(kind_of(n) is Kind.NUMBER for n in names)
     fits = min_cells <= len(names) <= cells + 2 and 2 * sum(map(bool, names)) >= min_cells
     return fits and not (is_remark or _are_units(names))
+
+
+def _settings(names: list[str]) -> int:
+    return sum(bool(_SETTING.search(name.partition("(")[0])) for name in names)
 
 
 def _known(names: list[str]) -> int:

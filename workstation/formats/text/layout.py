@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from workstation.model import InputError
 
@@ -11,7 +12,7 @@ from ..labels import read_label
 from ..limits import check_channels
 from .dialect import VALUES, Dialect, Kind, kind_of
 from .header import find_names
-from .numbers import decimal_mark_of, is_ambiguous, parse_number, unit_in
+from .numbers import decimal_mark_of, is_ambiguous, is_hexadecimal, parse_number, unit_in
 
 _MAX_ODD_LINES = 40
 
@@ -22,6 +23,7 @@ class Layout:
 
     Samples start at line `first_line`, from 0. A line with fewer than `min_cells` cells is torn.
     `has_names` says that a line of names was found, though it may be shorter than the rows.
+    `empty_first_cells` are the missing samples just above `first_line`, in a file of one column.
     """
 
     dialect: Dialect
@@ -33,6 +35,7 @@ class Layout:
     decimal_marks: tuple[str, ...]
     has_names: bool
     remarks: tuple[str, ...]
+    empty_first_cells: int
 
 
 def find_layout(
@@ -82,17 +85,30 @@ def find_layout(
     units = [
         unit or unit_in(cell) for unit, cell in zip(_padded(units, width), body[-1], strict=True)
     ]
+    column_kinds = [
+        Kind.TEXT if is_hexadecimal(own) else dense.get(column) or _sparse_kind(shares, column)
+        for column, own in enumerate(columns)
+    ]
     return Layout(
         dialect,
         first_line,
         min_cells,
-        tuple(dense.get(column) or _sparse_kind(shares, column) for column in range(width)),
+        tuple(column_kinds),
         tuple(_padded(names, width)),
         tuple(units),
         tuple(marks),
         has_names,
         tuple(remarks),
+        _empty_first_cells(lines, first_line, has_names) if width == 1 else 0,
     )
+
+
+def _empty_first_cells(lines: Sequence[str], first_line: int, has_names: bool) -> int:
+    """Below a column's name, an empty line is an empty cell, unless every other line is one."""
+    above = [line.strip() for line in reversed(lines[:first_line])]
+    is_spaced = not all(line.strip() for line in lines[first_line : first_line + 2])
+    empty = ('""', "") if has_names and not is_spaced else ('""',)
+    return len(list(takewhile(empty.__contains__, above)))
 
 
 def _holds_samples(kinds: tuple[Kind, ...], cells: list[str]) -> bool:

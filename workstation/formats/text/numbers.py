@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _MISSING = re.compile(
     r"[+-]?(nan|inf|infinity|∞)|n/?a|null|none|nil|ovf|-+|\?|#[a-z/0]+[!?]?", re.I
@@ -15,12 +15,20 @@ _GROUPED_BY = {
 }
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
 _WITH_UNIT = re.compile(r"(.*\d)\s?([mnuµμ]?s|sec|m?g|m?V|m/s\^?[2²])", re.IGNORECASE)
+_HEXADECIMAL = re.compile(r"(0x)?[\da-f]{1,16}", re.IGNORECASE)
 _OTHER_MARK = {".": ",", ",": "."}
 
 
 def is_missing(cell: str) -> bool:
     """Say whether the cell is a word for "no value", such as NaN, n/a or #DIV/0!."""
     return bool(_MISSING.fullmatch(cell))
+
+
+def is_hexadecimal(cells: Sequence[str]) -> bool:
+    """Say whether a column is in base 16, though some of its cells may pass for base 10."""
+    if len(cells) < 20 or not all(map(_HEXADECIMAL.fullmatch, cells)):
+        return False
+    return sum(not _PLAIN.fullmatch(cell) for cell in cells) > len(cells) / 10
 
 
 def parse_number(cell: str, decimal_mark: str = ".") -> float:

@@ -1,6 +1,5 @@
 """What the lines above a table say about it: its sample rate, its start, and its columns."""
 
-import json
 import math
 import re
 from collections.abc import Sequence
@@ -10,9 +9,10 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from workstation.model import ACCEL_ROLES, Role
+from workstation.model import Role
 
-from ..labels import read_label, time_unit_in
+from ..labels import time_unit_in
+from ..opensignals import with_opensignals_header
 from ..options import SECONDS_IN
 from ..table import Table
 from ..table.stamps import EPOCH_RANGE_S
@@ -28,10 +28,10 @@ _RATE = re.compile(
 _INTERVAL = re.compile(
     rf"(?:sampl(?:e|ing)[ _-]?(?:interval|period)|^\W*interval) ?(?:[(\[](\w+)[)\]])?"
     rf"{_VALUE} ?(\w*)"
-    r"|^()(\d+(?:\.\d+)?) (\w+)/sample",
+    r"|^()(\d+(?:[.,]\d+)?) (\w+)/sample",
     re.IGNORECASE,
 )
-_LABELS = re.compile(r"\W*(?:labels?|columns?|channels?|ChannelTitle)\s*[:=]+\s*(\D.*)", re.I)
+_LABELS = re.compile(r"\W*(?:labels?|columns?|channels?)\s*[:=]+\s*(\D.*)", re.I)
 # What a MAXM86161 measures in each slot, by the code in its sequence registers 0x20 to 0x22.
 _MAXIM_LIGHTS = {1: Role.GREEN, 2: Role.IR, 3: Role.RED, 8: Role.OTHER, 9: Role.OTHER}
 
@@ -39,16 +39,16 @@ _MAXIM_LIGHTS = {1: Role.GREEN, 2: Role.IR, 3: Role.RED, 8: Role.OTHER, 9: Role.
 def with_preamble(table: Table, lines: Sequence[str]) -> Table:
     """Return the table with all that the lines above it add."""
     for line in (line[:20_000] for line in lines):
-        table = replace(table, rate_hz=table.rate_hz or _stated_rate_hz(line))
+        table = replace(table, rate_hz=table.rate_hz or stated_rate_hz(line))
         if found := _LABELS.match(line):
             table = _with_names(table, re.split(r"\s*[\t,;]\s*", found[1].strip()))
         if line.lstrip("# ").startswith("{"):
             with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
-                table = _with_opensignals(table, line.lstrip("# "))
+                table = with_opensignals_header(table, line.lstrip("# "))
     return _with_rate_column(_with_empatica_rows(_with_maxim_registers(table, lines)))
 
 
-def _stated_rate_hz(line: str) -> float | None:
+def stated_rate_hz(line: str) -> float | None:
     rate_hz = math.nan
     found = _RATE.search(line)
     # A bare "rate" may be the pulse's or the port's, unless it is in Hz.
@@ -68,35 +68,6 @@ def _with_names(table: Table, names: list[str]) -> Table:
         return table
     pairs = zip(table.columns, [""] * first + names, strict=True)
     return replace(table, columns=tuple(replace(column, name=name) for column, name in pairs))
-
-
-def _with_opensignals(table: Table, header: str) -> Table:
-    """OpenSignals describes each device in JSON; its analogue channels are its last columns."""
-    devices = list(json.loads(header).values())
-    described: list[tuple[str, Role | None]] = []
-    for device in devices:
-        names, sensors = device["column"], device["sensor"]
-        roles = [Role.OTHER] * (len(names) - len(sensors)) + _sensor_roles(sensors)
-        described += zip(map(str, names), roles, strict=True)
-    columns = tuple(
-        replace(column, name=name, role=role)
-        for column, (name, role) in zip(table.columns, described, strict=True)
-    )
-    first = devices[0]
-    table = replace(table, columns=columns, rate_hz=float(first["sampling rate"]))
-    with suppress(ValueError, KeyError):
-        moment = datetime.strptime(f"{first['date']} {first['time']}", "%Y-%m-%d %H:%M:%S.%f")
-        table = replace(table, started_at=moment, device=str(first["device"]))
-    return table
-
-
-def _sensor_roles(sensors: list[str]) -> list[Role | None]:
-    is_axis = [sensor.upper().startswith(("ACC", "XYZ")) for sensor in sensors]
-    axes = iter(ACCEL_ROLES if sum(is_axis) == 3 else ())
-    return [
-        next(axes, Role.OTHER) if axis else read_label(re.sub("BIT(REV)?$", "", sensor)).role
-        for sensor, axis in zip(sensors, is_axis, strict=True)
-    ]
 
 
 def _with_maxim_registers(table: Table, lines: Sequence[str]) -> Table:

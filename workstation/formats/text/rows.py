@@ -24,16 +24,24 @@ _SAMPLE, _BLANK, _MESSAGE, _DAMAGED, _WORDY = range(5)
 # One or two empty lines are layout; more are samples that are not there.
 _BLANKS_MEANING_LOSS = 3
 _SUMMARY_ROWS = 40
+# After so many blocks in a row that are not plain, the file is not, and trying only costs time.
+_QUICK_TRIES = 3
 _MESSAGE_START = re.compile(r"\s*([#%]|//|[^\W\d]{2}.*[:=!]|\D*$)")
+# LabChart puts "#* text" after a row, or "#2 text" if the comment is on channel 2.
+_COMMENT = re.compile(r'(?<=[\s,;|])"?#(?:\*|\d*) +')
+_ROW_START = re.compile(r'[\s"]*[-+]?\.?\d')
 _SUMMARY = re.compile(r"(?i)\W*(total|sum|mean|average|min|max|std|count|summe|итого|合计)")
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
+    """`comments` are the texts that stood after some rows, each with its row."""
+
     columns: list[FloatArray]
     damaged: int
     spoilt_cells: int
     started_at: datetime | None
+    comments: tuple[tuple[int, str], ...]
 
 
 class RowReader:
@@ -46,9 +54,47 @@ class RowReader:
         }
         self._states: list[IntArray] = []
         self._repeats: list[IntArray] = []
+        self._comments: list[tuple[int, str]] = []
         self.row_count = 0
+        is_numbers = set(layout.kinds) == {Kind.NUMBER} and len(set(layout.decimal_marks)) == 1
+        self._quick_tries = _QUICK_TRIES if is_numbers and not layout.dialect.is_log else 0
 
     def add(self, text: str) -> None:
+        text, comments = split_comments(text)
+        self._comments += [(self.row_count + line, comment) for line, comment in comments]
+        if not (self._quick_tries and self._add_plain(text)):
+            self._add_any(text)
+
+    def _add_plain(self, text: str) -> bool:
+        """The quick way: take the block only if it is whole rows of numbers and nothing else."""
+        import pandas as pd
+
+        separator = self._layout.dialect.separator
+        self._quick_tries -= 1
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(text.encode(errors="replace")),
+                sep=r"\s+" if separator == " " else separator,
+                header=None,
+                decimal=self._layout.decimal_marks[0],
+                keep_default_na=False,
+                na_values=("nan", "NaN", "n/a"),
+                na_filter="n" in text or "N" in text,
+                **_parser_options(),
+            )
+        except ValueError:
+            return False
+        if frame.shape[1] != self._width or any(each.kind not in "fiu" for each in frame.dtypes):
+            return False
+        for index, parts in enumerate(self._parts):
+            parts.append(frame[index].to_numpy())
+        self._states.append(np.full(len(frame), _SAMPLE, np.int8))
+        self._repeats.append(np.ones(len(frame), np.int8))
+        self.row_count += len(frame)
+        self._quick_tries = _QUICK_TRIES
+        return True
+
+    def _add_any(self, text: str) -> None:
         if self._width == 1 and '""' in text:  # how a writer tells an empty cell from a blank line
             text = re.sub('(?m)^""$', "nan", text)
         marked = self._layout.dialect.mark_cells(text)
@@ -84,7 +130,8 @@ class RowReader:
         repeats[states == _MESSAGE] = 0
         repeats[(states == _BLANK) & (self._has_time | ~_in_long_runs(states == _BLANK))] = 0
         # What follows the last sound row is a summary, or a line cut short.
-        after = np.flatnonzero(states == _SAMPLE).max(initial=-1) + 1
+        is_sound = states == _SAMPLE
+        after = len(states) - int(is_sound[::-1].argmax()) if is_sound.any() else 0
         if after and np.count_nonzero(np.isin(states[after:], (_DAMAGED, _WORDY))) <= _SUMMARY_ROWS:
             repeats[after:] = 0
         damaged = (states == _DAMAGED) & (repeats > 0)
@@ -95,12 +142,14 @@ class RowReader:
                 values, first_moment = self._clocks[index].finish()
                 started_at = started_at or first_moment
             else:
-                values = np.concatenate(parts) if parts else np.full(len(states), np.nan)
+                values = np.concatenate(parts or [np.full(len(states), np.nan)], dtype=float)
                 parts.clear()
             values[damaged] = np.nan
             columns.append(values if is_plain else np.repeat(values, repeats))
         spoilt = np.count_nonzero((states == _WORDY) & (repeats > 0))
-        return Rows(columns, int(damaged.sum()), int(spoilt), started_at)
+        rows_up_to = np.cumsum(repeats[: self._comments[-1][0] + 1 if self._comments else 0])
+        comments = tuple((int(rows_up_to[line]) - 1, text) for line, text in self._comments)
+        return Rows(columns, int(damaged.sum()), int(spoilt), started_at, comments)
 
     def _parse(self, marked: bytes) -> Any:
         import pandas as pd
@@ -112,7 +161,6 @@ class RowReader:
             for index, kind in enumerate(self._layout.kinds)
             if kind is not Kind.NUMBER or marks[index] != mark
         ]
-        is_inexact = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
         # The header line tells pandas the width, whatever this block's lines have.
         header = CELL_BREAK.join("x" * self._width).encode() + b"\n"
         return pd.read_csv(
@@ -124,12 +172,8 @@ class RowReader:
             index_col=False,
             dtype=dict.fromkeys(as_text, object),
             decimal=mark,
-            quoting=csv.QUOTE_NONE,
             lineterminator="\n",
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            **({"float_precision": "round_trip"} if is_inexact else {}),
+            **_parser_options(),
         )
 
     def _values(self, index: int, cells: Any) -> FloatArray:
@@ -158,6 +202,33 @@ class RowReader:
         if _MESSAGE_START.match(text) or [cell.strip() for cell in cells] == [*self._layout.names]:
             return _MESSAGE
         return _WORDY if fits else _DAMAGED
+
+
+def split_comments(text: str) -> tuple[str, list[tuple[int, str]]]:
+    """Return the lines without the comments after their numbers, and each with its line."""
+    if "#" not in text:
+        return text, []
+    lines, comments = text.split("\n"), []
+    for index, line in enumerate(lines):
+        if "#" in line and _ROW_START.match(line):
+            row, *texts = _COMMENT.split(line)
+            if texts:
+                lines[index] = row[:-1]
+                comments += [(index, each.strip(f' \t,;"{CELL_BREAK}')) for each in texts]
+    return "\n".join(lines), comments
+
+
+def _parser_options() -> dict[str, Any]:
+    import pandas as pd
+
+    is_inexact = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    return {
+        "quoting": csv.QUOTE_NONE,
+        "skip_blank_lines": False,
+        "skipinitialspace": True,
+        "low_memory": False,
+        **({"float_precision": "round_trip"} if is_inexact else {}),
+    }
 
 
 def _number(cell: str, decimal_mark: str) -> float:

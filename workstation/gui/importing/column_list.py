@@ -76,9 +76,11 @@ class ColumnList(QWidget):
         box.blockSignals(False)
 
     def _on_role(self, index: int, _choice: int) -> None:
+        """A new time column replaces its neighbour; with samples between, each times its own."""
         roles = self.roles
         for other, role in enumerate(roles):
-            if other != index and role == roles[index] == TIME:
+            between = roles[min(index, other) : max(index, other)]
+            if other != index and role == roles[index] == TIME and set(between) <= {TIME, SKIP}:
                 self._set_role(other, SKIP)
         self.table.selectRow(index)
         self.role_changed.emit()

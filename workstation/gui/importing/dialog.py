@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog
 
 from workstation.formats import ReadOptions
-from workstation.formats.preview import ColumnPreview, Preview, preview
+from workstation.formats.preview import Preview, preview
 from workstation.formats.table.rhythm import is_possible_pulse
 from workstation.model import ACCEL_ROLES, PULSE_ROLES, InputError, Role
 
@@ -115,7 +115,7 @@ class ImportDialog(QDialog):
         self.form.setEnabled(not seen.has_own_clock)
         self.columns.show_columns(seen.columns)
         if self.columns.table.currentRow() < 0 and seen.columns:
-            self.columns.table.selectRow(_most_telling(seen.columns))
+            self.columns.table.selectRow(_most_telling(seen))
         self._draw()
         self.open_button.setEnabled(seen.recording is not None)
         if seen.recording is None:
@@ -123,10 +123,10 @@ class ImportDialog(QDialog):
             return
         notes = [naming_controls(remark) for remark in seen.recording.remarks]
         has_wave = any(each.role in _WAVE_ROLES for each in seen.columns)
-        if not has_wave:
+        if not has_wave and self._roles:  # otherwise the reader has said so
             notes.append("No column is a pulse wave, acceleration or respiration; choose its role.")
-        pulses_bpm = [each.pulse_bpm for each in seen.columns if each.pulse_bpm]
-        is_sound = has_wave and all(map(is_possible_pulse, pulses_bpm[:1]))
+        pulse_bpm = seen.columns[_most_telling(seen)].pulse_bpm
+        is_sound = has_wave and (not pulse_bpm or is_possible_pulse(pulse_bpm))
         self.banner.tell(" ".join(notes), "info" if is_sound else "warning")
         self.summary.setText(_summary(seen))
 
@@ -159,14 +159,18 @@ class ImportDialog(QDialog):
         self._jobs.cancel(self)
 
 
-def _most_telling(columns: tuple[ColumnPreview, ...]) -> int:
-    roles = [each.role for each in columns]
+def _most_telling(seen: Preview) -> int:
+    """Return the column that would be analysed."""
+    names = [each.channel and each.channel.name for each in seen.columns]
+    if seen.recording and seen.recording.preferred_channel in names:
+        return names.index(seen.recording.preferred_channel)
+    roles = [each.role for each in seen.columns]
     return next((roles.index(role) for role in (*_WAVE_ROLES, Role.OTHER) if role in roles), 0)
 
 
 def _summary(seen: Preview) -> str:
     """The pulse rate is there to be checked against the person: it scales with the sample rate."""
-    main = seen.columns[_most_telling(seen.columns)]
+    main = seen.columns[_most_telling(seen)]
     if seen.recording is None or main.channel is None:
         return ""
     gaps = len(seen.recording.gaps)

@@ -1,0 +1,1 @@
+"""The physiological logs of Siemens MRI scanners."""
