@@ -1,4 +1,6 @@
+import io
 import json
+import os
 from dataclasses import replace
 from datetime import datetime
 
@@ -7,10 +9,13 @@ import numpy as np
 import pandas as pd
 import pyedflib
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from workstation import api
 from workstation.formats import ReadOptions, read_recording
 from workstation.formats.exporting import export_samples
+from workstation.formats.samples_csv import write_samples
 from workstation.model import (
     Cancelled,
     Channel,
@@ -23,6 +28,7 @@ from workstation.model import (
     Recording,
     Role,
     Timing,
+    ignore_progress,
 )
 from workstation.storage import write_session
 
@@ -42,7 +48,7 @@ SESSION = Recording(
         Channel("ir", Role.IR, 50.0, IR.astype(np.int32), sensor="ttyIvanova", **HOLE),
         Channel("=手指", Role.PPG, 50.0, (PULSE / 3).astype(np.float32), **HOLE),
         Channel("red herring", Role.OTHER, 50.0, RED / 7, **HOLE),
-        Channel("belt", Role.RESPIRATION, 12.3, AXES[0][:520]),
+        Channel("strap", Role.RESPIRATION, 12.3, AXES[0][:520]),
     ),
     started_at=datetime(2024, 3, 1, 10, 20, 30),
     device="Ivanova's clip",
@@ -69,7 +75,7 @@ def test_csv_holds_every_raw_value_exactly(breath, session, tmp_path):
         "ir",
         "'=手指 [ppg]",
         "red herring [other]",
-        "belt [respiration]",
+        "strap [respiration]",
     ]
     for name, channel in zip(table.columns[1:], SESSION.channels, strict=True):
         own = table[table[name].notna()]
@@ -162,6 +168,29 @@ def test_an_export_never_costs_a_recording(breath, session, tmp_path):
         export_samples(table, replace(SESSION, channels=SESSION.channels[:1]), cancel)
     assert (session.read_bytes(), table.read_bytes()) == before
     assert {path.name for path in tmp_path.iterdir()} == {session.name, table.name}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+def test_an_export_has_ordinary_permissions_or_those_of_the_file_it_replaces(tmp_path):
+    (ordinary := tmp_path / "ordinary").touch()
+    export_samples(path := tmp_path / "a.csv", SESSION)
+    assert path.stat().st_mode == ordinary.stat().st_mode
+    path.chmod(0o640)
+    export_samples(path, SESSION)
+    assert path.stat().st_mode & 0o777 == 0o640
+
+
+@given(st.lists(st.floats(), min_size=1, max_size=20))
+def test_any_number_is_written_exactly(values):
+    channel = Channel("ppg", Role.PPG, 3, np.array(values))
+    write_samples(stream := io.StringIO(), [channel], ignore_progress)
+    rows = [line.split(",") for line in stream.getvalue().splitlines()[1:]]
+    np.testing.assert_array_equal([float(value) for _, value in rows], values)
+
+
+def test_a_wave_that_was_ruled_out_is_not_taken_up_again(tmp_path):
+    export_samples(tmp_path / "a.csv", Recording("a", (Channel("SpO2", Role.OTHER, 50, PULSE),)))
+    assert read_recording(tmp_path / "a.csv").channels[0].role == "other"
 
 
 def test_one_channel_can_be_exported(breath, session, tmp_path):

@@ -1,6 +1,7 @@
 """Writes a file whole or not at all."""
 
 import os
+import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,7 +23,9 @@ def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     temporary = path.with_name(f".{os.getpid()}.{path.name[-100:]}")
     try:
         _check_replaceable(path, inputs)
-        temporary.touch(0o600)
+        temporary.touch()
+        if path.is_file():
+            temporary.chmod(path.stat().st_mode | stat.S_IWUSR)
         yield temporary
         temporary.replace(path)
     except OSError as error:

@@ -11,6 +11,7 @@ from workstation.model import ACCEL_ROLES, PULSE_ROLES, Channel, FloatArray, Pro
 
 from .cells import text_cell
 from .labels import bare_axis, read_label
+from .shape import shape_of
 
 _BLOCK_SAMPLES = 2**16
 _MICROSECONDS = 1e6
@@ -33,33 +34,37 @@ def write_samples(stream: TextIO, channels: Sequence[Channel], progress: Progres
         times_us = [
             _times_us(each, first, end_us) for each, first in zip(channels, done, strict=True)
         ]
-        moments_us = np.unique(np.concatenate(times_us))
-        columns = [
-            [
-                f"{moment:.6f}".rstrip("0").rstrip(".")
-                for moment in (moments_us / _MICROSECONDS).tolist()
-            ]
-        ]
+        is_shared = all(np.array_equal(each, times_us[0]) for each in times_us[1:])
+        moments_us = times_us[0] if is_shared else np.unique(np.concatenate(times_us))
+        cells = np.full((len(moments_us), 1 + len(channels)), np.nan)
+        is_empty = np.ones(cells.shape, bool)
+        cells[:, 0] = moments_us / _MICROSECONDS
         for index, (channel, own_us) in enumerate(zip(channels, times_us, strict=True)):
-            cells = np.full(len(moments_us), "", object)
-            values = np.asarray(channel.samples[done[index] : done[index] + len(own_us)])
-            cells[np.searchsorted(moments_us, own_us)] = _exact_texts(values)
-            columns.append(cells.tolist())
+            rows = slice(None) if is_shared else np.searchsorted(moments_us, own_us)
+            cells[rows, index + 1] = channel.samples[done[index] : done[index] + len(own_us)]
+            is_empty[rows, index + 1] = False
             done[index] += len(own_us)
-        stream.writelines(f"{row}\n" for row in map(",".join, zip(*columns, strict=True)))
+        if len(cells):
+            stream.write(_exact_rows(cells, is_empty))
 
 
 def _headers(channels: Sequence[Channel]) -> list[str]:
     """Return the names, each followed by its role if the name alone would not give it back."""
     # The reader guesses at unknown names only if it finds no wave to analyse.
-    has_wave = any(read_label(each.name).role == each.role in _WAVES for each in channels)
+    named = [each for each in channels if read_label(each.name).role == each.role in _WAVES]
     headers = []
     for channel in channels:
         label = read_label(channel.name)
-        unguessed = has_wave and channel.role is Role.OTHER and not bare_axis(channel.name)
+        unguessed = bool(named) and channel.role is Role.OTHER and not bare_axis(channel.name)
         speaks = label.role is channel.role or (not label.is_known and unguessed)
+        if speaks and label.role_if_pulse and _looks_like_pulse(channel):
+            speaks = any(_looks_like_pulse(each) for each in named if each.role in PULSE_ROLES)
         headers.append(text_cell(channel.name if speaks else f"{channel.name} [{channel.role}]"))
     return headers
+
+
+def _looks_like_pulse(channel: Channel) -> bool:
+    return len(channel.samples) > 0 and shape_of(channel).could_be_pulse
 
 
 def _times_us(channel: Channel, first: int, end_us: float) -> FloatArray:
@@ -70,11 +75,27 @@ def _times_us(channel: Channel, first: int, end_us: float) -> FloatArray:
         position = float(np.interp(end_s, channel.timing.times_s, channel.timing.sample_indices))
     stop = min(math.floor(position) + 2, len(channel.samples))
     times_us = np.round(channel.sample_times_s(first, max(stop, first)) * _MICROSECONDS)
+    times_us = times_us[times_us < end_us]
+    if not channel.timing:
+        return times_us
     ramp = np.arange(len(times_us), dtype=float)
-    return (np.maximum.accumulate(times_us - ramp) + ramp)[times_us < end_us]
+    return np.maximum.accumulate(times_us - ramp) + ramp
 
 
-def _exact_texts(values: np.ndarray) -> list[str]:
-    if values.dtype.kind in "iu":
-        return list(map(str, values.tolist()))
-    return [text.removesuffix(".0") for text in map(repr, values.tolist())]
+def _exact_rows(cells: FloatArray, is_empty: np.ndarray) -> str:
+    """Return lines of the shortest numbers that read back the same. JSON's are those, and quick."""
+    import orjson
+
+    codes = np.frombuffer(orjson.dumps(cells.ravel(), option=orjson.OPT_SERIALIZE_NUMPY), np.uint8)
+    codes = codes[1:].copy()
+    ends = np.append(np.flatnonzero(codes == ord(",")), len(codes) - 1)
+    codes[ends[cells.shape[1] - 1 :: cells.shape[1]]] = ord("\n")
+    whole = ends[(codes[ends - 2] == ord(".")) & (codes[ends - 1] == ord("0"))]
+    codes[whole - 2] = codes[whole - 1] = 0
+    text = codes.tobytes().translate(None, b"\0").decode()
+    is_null = ~np.isfinite(cells)
+    if not is_null.any():
+        return text
+    odd = cells[is_null]
+    words = np.select([is_empty[is_null], odd > 0, odd < 0], ["", "inf", "-inf"], "nan")
+    return text.replace("null", "%s") % tuple(words.tolist())
