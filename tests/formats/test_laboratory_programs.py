@@ -81,8 +81,9 @@ def test_blocks_without_dates_are_still_kept_apart(read):
         (labchart(ROWS) + labchart(ROWS, 9, titles="ECG\tFlow"), "one block at a time"),
         (labchart(ROWS, titles="a\tb\tc\td"), "4 channels for 3 columns"),
         (labchart([]), "no rows"),
+        (labchart(lines("{}\t{}", TIMES_S, PULSE), titles=""), "names 0 channels"),
     ],
-    ids=["interval", "titles", "columns", "empty"],
+    ids=["interval", "titles", "columns", "empty", "untitled"],
 )
 def test_labchart_that_is_not_understood(read, text, words):
     with pytest.raises(InputError, match=words):

@@ -75,6 +75,12 @@ def test_a_poor_or_irregular_pulse_stays_one(read_any):
     assert roles(read_any(Ch1=IRREGULAR)) == ["ppg"]
 
 
+def test_a_nameless_pulse_beside_an_accelerometer_unless_both_show_steps(read_any):
+    assert roles(read_any(ax=AXES[0], ay=AXES[1], az=AXES[2], A0=PULSE))[3] == "ppg"
+    steps = np.sin(2 * np.pi * 1.8 * TIMES_S)
+    assert roles(read_any(ax=steps, ay=AXES[1], az=AXES[2], A0=steps))[3] == "other"
+
+
 def test_the_clearest_wave_is_preferred(read_any):
     recording = read_any(PPG1=300 + NOISE, PPG2=RED + 300 * NOISE, PPG3=IR)
     assert (roles(recording), recording.preferred_channel) == (["ppg"] * 3, "PPG3")
@@ -112,7 +118,8 @@ def test_a_wave_may_have_time_in_its_name(read):
 
 
 @pytest.mark.parametrize(
-    ("header", "step"), [("time_s,ppg", 0.5), ("time_s,value", 0.25), ("time,HR", 1), ("n,BPM", 1)]
+    ("header", "step"),
+    [("time_s,ppg", 0.5), ("time_s,value", 0.25), ("time,Pulse", 1), ("n,BPM", 1)],
 )
 def test_heart_rates_are_called_that(read, header, step):
     rates_bpm = 80 + 4 * np.sin(np.arange(600) * step * np.pi / 2) + NOISE[:600]
@@ -121,6 +128,8 @@ def test_heart_rates_are_called_that(read, header, step):
     assert "--" not in str(refusal.value)
 
 
-def test_a_wave_of_small_numbers_in_the_wrong_unit_is_not_called_rates(read):
+def test_a_wave_of_small_numbers_is_not_called_rates(read):
+    with pytest.raises(InputError, match="--fs"):
+        read(["Pulse", *lines("{}", 100 + PULSE / 50)])
     with pytest.raises(InputError, match="--time-unit"):
         read(["time_s,ppg", *lines("{:.0f},{}", TIMES_S * 1e3, 100 + PULSE / 50)])

@@ -341,7 +341,7 @@ def test_the_gaps_add_up_to_what_is_missing(read):
     assert "lacks 51.50 s" in recording.remarks[0]
 
 
-@pytest.mark.parametrize("above", [["ppg", ""], ["ppg", '""'], ['""']])
+@pytest.mark.parametrize("above", [["ppg", ""], ["ppg", '""'], ['""'], ["ppg", "approx 5"]])
 def test_an_empty_first_cell_keeps_its_place(read, above):
     channel = read([*above, *lines("{}", PULSE[1:])], rate_hz=50).channels[0]
     np.testing.assert_array_equal(channel.samples, [np.nan, *PULSE[1:]])
@@ -398,6 +398,7 @@ def test_the_quick_way_reads_what_the_careful_way_does(read, spoilt):
         (["time,led,value", *lines("{0},red,{1}\n{0},ir,{2}", TIMES_S, RED, IR)], "mixes rows"),
         (lines("{0},0,{1}\n{0},1,{2}", TIMES_S, RED, IR), "mixes rows of '.' and"),
         (lines("{0} $PPG 0 {1:x} *0\n{0} $PPG 1 {2:x} *1", TIMES_S, RED, IR), "hexadecimal"),
+        ([" ".join(lines("{}", IR)), *["Mean: 1 2 3"] * 9], "most of its numbers above line 2"),
         (CLEAN.replace(".", ","), "comma may stand inside"),
         (["red,ir", *lines("{0},{1}\n{0},{1}\n{0}", RED, IR)], "torn or merged"),
         (

@@ -7,13 +7,16 @@ import numpy as np
 from workstation.model import FloatArray, InputError
 
 from .draft import Draft, RateBasis
+from .labels import Label
 from .shape import MIN_PULSE_RATE_HZ
-from .table.rhythm import implied_pulse_bpm, is_possible_pulse
+from .table.rhythm import find_rhythms, implied_pulse_bpm, is_possible_pulse
 
 # What a timer that was taken for milliseconds may count instead. Siemens scanners tick at 2.5 ms.
 _RIVAL_TICKS_MS = (2.5, 2.0, 0.5)
 _COMMON_PULSE_BPM = (40.0, 140.0)
 _HEART_RATES_BPM = (25.0, 230.0)
+# A raw wave has more samples a beat; rates once a second have fewer a breath.
+_FEWEST_A_BEAT = 12
 
 
 def rate_doubts(source: str, pulses: Sequence[Draft], *, is_named: bool = True) -> list[str]:
@@ -53,7 +56,16 @@ def rates_refusal(source: str, title: str) -> InputError:
     )
 
 
-def could_be_heart_rates(values: FloatArray) -> bool:
+def holds_rates(label: Label, values: FloatArray) -> bool:
+    """Say whether a column such as "HR" or "Pulse" is heart rates, whatever its sample rate."""
+    is_so_named = label.is_rate or (label.role is None and label.role_if_pulse)
+    if not (is_so_named and _could_be_heart_rates(values)):
+        return False
+    rhythms = [each for each in find_rhythms(values) if each.strength > 0.5]
+    return label.is_rate or not any(each.period_samples > _FEWEST_A_BEAT for each in rhythms)
+
+
+def _could_be_heart_rates(values: FloatArray) -> bool:
     read = values[values > 0]  # monitors write 0 when they have no reading
     low_bpm, high_bpm = _HEART_RATES_BPM
     return len(read) > 0 and bool(np.mean((low_bpm < read) & (read < high_bpm)) > 0.98)
@@ -61,7 +73,7 @@ def could_be_heart_rates(values: FloatArray) -> bool:
 
 def _are_rates(values: FloatArray, rate_hz: float) -> bool:
     """An 8-bit wave has such values too, if its milliseconds are called seconds."""
-    if not could_be_heart_rates(values):
+    if not _could_be_heart_rates(values):
         return False
     return not is_possible_pulse(implied_pulse_bpm(values, 1000 * rate_hz) or 0)
 

@@ -96,6 +96,8 @@ def without_identity(recording: Recording) -> Recording:
         markers=tuple(Marker(marker.time_s) for marker in recording.markers),
         breaths_s=recording.breaths_s,
         breaths_edited=recording.breaths_edited,
+        reference_rates=recording.reference_rates,
+        reference_gaps=recording.reference_gaps,
         exclusions=tuple(replace(each, reason="") for each in recording.exclusions),
         preferred_channel=recording.preferred_channel,
         results=recording.results,

@@ -122,8 +122,12 @@ class _Judge:
             at: each.label for at, each in enumerate(self._drafts) if not each.label.is_stated
         }
         hinted = [at for at, label in labels.items() if label.role_if_pulse]
-        # Beside an accelerometer, a nameless rhythm is more often a gyroscope's steps.
-        unknown = [] if self._having(*PULSE_ROLES, *ACCEL_ROLES) else self._having(None)
+        unknown = self._having(None)
+        if self._having(*PULSE_ROLES, *ACCEL_ROLES):
+            # Beside a named sensor it must be plain, and not the steps that a gyroscope shows too.
+            unknown = [at for at in unknown if self._shape(at).is_plain_pulse]
+            if unknown and any(self._shape(at).has_beat for at in self._having(*ACCEL_ROLES)):
+                unknown = []
         beating = [at for at in sorted({*hinted, *unknown}) if self._shape(at).has_beat]
         if beating:
             best = max(self._shape(index).clarity for index in beating)

@@ -50,14 +50,14 @@ def write_samples(stream: TextIO, channels: Sequence[Channel], progress: Progres
 
 def _headers(channels: Sequence[Channel]) -> list[str]:
     """Return the names, each followed by its role if the name alone would not give it back."""
-    # The reader guesses at unknown names only if it finds no wave to analyse.
+    # Beside a named wave, the reader takes up an unknown name only as the sole pulse there is.
     named = [each for each in channels if read_label(each.name).role == each.role in _WAVES]
     headers = []
     for channel in channels:
         label = read_label(channel.name)
         unguessed = bool(named) and channel.role is Role.OTHER and not bare_axis(channel.name)
         speaks = label.role is channel.role or (not label.is_known and unguessed)
-        if speaks and label.role_if_pulse and _looks_like_pulse(channel):
+        if speaks and (label.role_if_pulse or not label.is_known) and _looks_like_pulse(channel):
             speaks = any(_looks_like_pulse(each) for each in named if each.role in PULSE_ROLES)
         headers.append(text_cell(channel.name if speaks else f"{channel.name} [{channel.role}]"))
     return headers

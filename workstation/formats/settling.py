@@ -7,11 +7,13 @@ import numpy as np
 
 from workstation.model import ACCEL_ROLES, PULSE_ROLES, InputError, Recording, Role
 
-from .doubts import rate_doubts
+from .doubts import holds_rates, rate_doubts
 from .draft import Described, Draft
 from .gaps import with_missing_as_gaps
 from .labels import unique_names
 from .roles import Verdict, decide_roles
+
+_LOOKED_AT = 50_000
 
 
 def settled(source: str, described: Described) -> Recording:
@@ -48,6 +50,10 @@ def _is_named_wave(draft: Draft) -> bool:
     return draft.label.role not in (None, Role.OTHER)
 
 
+def _holds_rates(draft: Draft) -> bool:
+    return holds_rates(draft.label, np.asarray(draft.channel.samples[:_LOOKED_AT], float))
+
+
 def _has_motion_or_pulse(roles: Sequence[Role]) -> bool:
     return bool(set(roles) & set(PULSE_ROLES)) or set(roles) >= set(ACCEL_ROLES)
 
@@ -78,7 +84,7 @@ def _pulse_remarks(source: str, drafts: Sequence[Draft], verdict: Verdict) -> li
     if Role.RESPIRATION in roles:
         belt = roles.index(Role.RESPIRATION) if verdict.preferred is None else verdict.preferred
         found += f", so the breathing is read from {drafts[belt].title}"
-    elif rates := [draft.title for draft in drafts if draft.label.is_rate]:
+    elif rates := [draft.title for draft in drafts if _holds_rates(draft)]:
         found += f" ({rates[0]} holds rates, not a wave)"
     suspects = [] if verdict.suspect is None else [drafts[verdict.suspect]]
     return [

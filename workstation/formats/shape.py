@@ -45,6 +45,10 @@ class Shape:
         return self.beating >= 0.2
 
     @property
+    def is_plain_pulse(self) -> bool:
+        return min(self.beating, self.smooth) >= 0.5
+
+    @property
     def could_be_pulse(self) -> bool:
         return self.has_beat or self.smooth >= 0.3
 
@@ -73,16 +77,17 @@ def shape_of(channel: Channel) -> Shape:
 def _filled(piece: FloatArray) -> FloatArray | None:
     """Return the piece from 0 to 1 with its holes bridged; None if it is flat or mostly hole."""
     known = np.flatnonzero(np.abs(piece) < 1e100)
-    if len(known) <= len(piece) / 2 or not np.ptp(piece[known]):
+    values = piece[known]
+    if len(known) <= len(piece) / 2 or (low := values.min()) == (high := values.max()):
         return None
-    values = (piece[known] - piece[known].min()) / np.ptp(piece[known])
-    return np.interp(np.arange(len(piece)), known, values)
+    values = (values - low) / (high - low)
+    return values if len(known) == len(piece) else np.interp(np.arange(len(piece)), known, values)
 
 
 def _counts(piece: FloatArray) -> bool:
     steps = np.diff(piece)
-    usual = np.median(steps)
-    return bool(usual and np.mean(np.isclose(steps, usual)) > 0.8)
+    usual = np.sort(steps)[len(steps) // 2]
+    return bool(usual and np.count_nonzero(np.abs(steps - usual) < 1e-9) > 0.8 * len(steps))
 
 
 def _is_gradual(piece: FloatArray) -> bool:
@@ -102,7 +107,8 @@ def _judge(piece: FloatArray, rate_hz: float) -> tuple[bool, bool, float]:
     slope -= slope.mean()
     hz = np.fft.rfftfreq(len(slope), 1 / rate_hz)[1:]
     slope_power = np.abs(np.fft.rfft(slope * np.hanning(len(slope)))[1:]) ** 2
-    in_band = slope_power[(hz >= _SLOW_HZ) & (hz < _PULSE_HZ)].sum()
+    is_in_band = (hz >= _SLOW_HZ) & (hz < _PULSE_HZ)
+    in_band = slope_power[is_in_band].sum()
     slow = slope_power[hz < _SLOW_HZ].sum()
     power = slope_power / np.sin(np.pi * hz / rate_hz) ** 2
     power /= max(power[hz >= _SLOW_HZ].sum(), 1e-300)
@@ -111,7 +117,10 @@ def _judge(piece: FloatArray, rate_hz: float) -> tuple[bool, bool, float]:
     )
     if is_spiky or in_band <= 0.15 * slow:
         return False, False, 0.0
-    is_smooth = power[hz >= min(_FAST_HZ, 0.35 * rate_hz)].sum() < 0.02 and in_band > 3 * slow
+    # The median overlooks hum, which is a line, and sees the broad floor of noise or an EEG.
+    floor = np.sort(power[hz >= min(_FAST_HZ, 0.35 * rate_hz)])
+    noise = floor[len(floor) // 2] * len(floor)
+    is_smooth = noise < 0.007 * power[is_in_band].sum() and in_band > 3 * slow
     # A filter with sharp edges would ring, and lend a rhythm to noise.
     beats = _filtered(slope, rate_hz, lambda hz: np.exp(-((hz / 4.5) ** 2)) * hz**2 / (hz**2 + 0.3))
     clarity = _repetition(beats, rate_hz)
@@ -133,7 +142,7 @@ def _comes_in_bursts(values: FloatArray) -> bool:
 def _repetition(slope: FloatArray, rate_hz: float) -> float:
     """Return the highest peak of the autocorrelation at the lag of a heartbeat."""
     # One jolt must not outweigh all the beats around it.
-    reach = np.quantile(np.abs(slope), 0.9)
+    reach = np.sort(np.abs(slope))[int(0.9 * len(slope))]
     slope = np.clip(slope, -reach, reach)
     slope -= slope.mean()
     shortest, longest = (round(60 * rate_hz / bpm) for bpm in reversed(PULSE_RANGE_BPM))

@@ -104,7 +104,6 @@ def _table(source: str, stream: dict[str, Any]) -> Table:
     columns = [Column("time", np.asarray(stream["time_stamps"], float), is_clock=True)]
     for index, about in enumerate(listed if len(listed) == count else [None] * count):
         number = "xyz"[index] if is_motion else str(index + 1) * (count > 1)
-        # A stream of the type EEG often carries a pulse sensor too, on a spare input.
         sensor = f"{kind} {number}" if is_motion else _text(about, "type") or kind
         title = _text(about, "label") or f"{name} {number}".strip()
         columns.append(

@@ -7,7 +7,7 @@ import numpy as np
 
 from workstation.model import PULSE_ROLES, Channel, FloatArray, InputError, Marker, Recording, Role
 
-from ..doubts import could_be_heart_rates, rates_refusal
+from ..doubts import holds_rates, rates_refusal
 from ..draft import Described, Draft
 from ..gaps import total_s
 from ..limits import check_duration
@@ -113,12 +113,7 @@ def _timebase(table: Table, times: Sequence[Column], options: ReadOptions) -> Ti
 
 def _only_rates(columns: Sequence[Column]) -> Column | None:
     """Return a column of heart rates, if no other could be a wave."""
-    rates = [
-        each
-        for each in columns
-        if (each.label.is_rate or each.name.casefold() == "hr")
-        and could_be_heart_rates(each.values)
-    ]
+    rates = [each for each in columns if holds_rates(each.label, each.values)]
     has_wave = any(each not in rates and each.label.role is not Role.OTHER for each in columns)
     return rates[0] if rates and not has_wave else None
 
@@ -147,7 +142,8 @@ def _draft(timed: _Timed, delay_s: float) -> Draft:
     if timebase.times_s is not None:
         samples, clock = _own_rows(samples, timebase.times_s) or (samples, clock)
     clock = clock.delayed(delay_s, len(samples))
-    label = replace(column.label, is_time=False)
+    # A lone "T" that turned out to be no clock is like any unknown name.
+    label = column.label if column.label.role else replace(column.label, is_time=False)
     channel = Channel(
         column.name,
         Role.OTHER,

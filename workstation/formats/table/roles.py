@@ -45,7 +45,7 @@ def _named_role(column: Column) -> str | None:
     if column.is_clock:
         return TIME
     label, values = column.label, column.values
-    known = np.count_nonzero(np.isfinite(values))
+    known = np.count_nonzero(np.isfinite(values[:5] if np.isfinite(values[:5]).all() else values))
     # A lone "T" is as often a temperature, and "PPG over time" is a wave.
     is_plain = label.is_time and label.role is None and len(column.name) > 1
     if known and (is_plain or ((label.is_time or label.time_unit) and mostly_rises(values))):

@@ -148,12 +148,18 @@ def clean_stamps(column: Column) -> Stamps | None:
 
 def _steady_stamps(column: Column) -> Stamps | None:
     """The quick way, for stamps whose steps are all much alike and so need no mending."""
-    steps = np.diff(column.values)
-    if not (len(steps) and 0 < steps.max() <= 2 * steps.min() < np.inf):
+    values = column.values
+    if len(values) < 2:
         return None
-    origin = float(column.values[0])
-    values = column.values - origin
-    return Stamps(column, values, slice(0, len(values)), origin, float(values[-1] / len(steps)))
+    step = float(values[-1] - values[0]) / (len(values) - 1)
+    for first in range(0, len(values) - 1, _LOOKED_AT):  # pieces that stay in the cache
+        steps = np.diff(values[first : first + _LOOKED_AT + 1])
+        if not 0 < 0.7 * step <= steps.min() <= steps.max() <= 1.4 * step < np.inf:
+            return None
+    origin = float(values[0])
+    return Stamps(
+        column, values - origin if origin else values, slice(0, len(values)), origin, step
+    )
 
 
 def _unwrapped(values: FloatArray, is_clock: bool) -> FloatArray:

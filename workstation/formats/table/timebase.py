@@ -98,7 +98,9 @@ def find_timebase(table: Table, time_columns: Sequence[Column], options: ReadOpt
 def _rival_of(stamps: Stamps, usable: Sequence[Stamps]) -> Stamps | None:
     """Return another time column that plainly gives another sample rate."""
     plain = [each for each in usable if each.evident_unit and not each.falls_at]
-    rivals = (each for each in plain if not keep_pace(stamps, each, _RIVAL_RATE))
+    rivals = (
+        each for each in plain if each is not stamps and not keep_pace(stamps, each, _RIVAL_RATE)
+    )
     return next(rivals, None) if stamps in plain else None
 
 

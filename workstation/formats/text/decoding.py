@@ -70,7 +70,8 @@ class TextFile:
     def _blocks(self) -> Iterator[str]:
         size_bytes = self._path.stat().st_size
         with self._opened() as (raw, stream, text):
-            while block := text.read(_BLOCK_CHARACTERS):
+            # Short blocks at first keep a preview quick; long ones then spare the parser's set-up.
+            while block := text.read(_BLOCK_CHARACTERS * (1 if stream.tell() < 2**22 else 3)):
                 check_expansion(self._path.name, raw.tell(), stream.tell())
                 self._progress(min(raw.tell() / size_bytes, 1.0))
                 yield block
@@ -82,9 +83,12 @@ class TextFile:
             with ExitStack() as stack:
                 raw = stack.enter_context(self._path.open("rb"))
                 stream = stack.enter_context(self._unpacked(raw))
-                encoding = self._encoding or self._detect(stream.read(_SNIFFED_BYTES))
+                head = stream.read(_SNIFFED_BYTES)
+                encoding = self._encoding or self._detect(head)
+                # The decoder is quickest at line ends, but would count a doubled return twice.
+                newline = "" if b"\r\r" in head.replace(b"\0", b"") else None
                 stream.seek(0)
-                text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
+                text = io.TextIOWrapper(stream, encoding, errors="replace", newline=newline)
                 yield raw, stream, stack.enter_context(text)
         except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile):
             raise InputError(

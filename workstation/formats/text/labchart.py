@@ -90,7 +90,7 @@ def _block(table: Table, header: _Header) -> _Block:
     extra = len(table.columns) - len(titles)  # a time, perhaps after a date
     interval = header.get("Interval", [""])[0]
     rate_hz = stated_rate_hz(f"{'rate' if 'Hz' in interval else 'Interval'}= {interval}")
-    if extra not in (0, 1, 2) or not (rate_hz or extra):
+    if not titles or extra not in (0, 1, 2) or not (rate_hz or extra):
         raise InputError(
             f"{table.source} names {len(titles)} channels for {len(table.columns)} columns, or "
             "lacks its interval; export it again with the header and the times."

@@ -9,12 +9,14 @@ from itertools import takewhile
 from workstation.model import InputError
 
 from ..labels import read_label
-from ..limits import check_channels
+from ..limits import MAX_CHANNELS, check_channels
 from .dialect import VALUES, Dialect, Kind, kind_of
 from .header import find_names
 from .numbers import decimal_mark_of, is_ambiguous, is_hexadecimal, parse_number, unit_in
 
 _MAX_ODD_LINES = 40
+_MAX_FOOTER_ROWS = 100
+_SPOILT = re.compile(r"\S+\s-?\d[\d.,]*")
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ def find_layout(
             f"{first_line + 1} lack the {min_cells} columns that follow; save one unbroken stretch "
             "of like lines as a file of its own."
         )
+    _check_no_footer(source, lines, first_line)
     if _is_numbered_header(rows[first_line : first_line + 2]) and not has_names:
         first_line += first_line < typical[-1]
     if has_names and len(names) == min_cells - 1 and _numbers_rows(rows, typical, names):
@@ -99,16 +102,34 @@ def find_layout(
         tuple(marks),
         has_names,
         tuple(remarks),
-        _empty_first_cells(lines, first_line, has_names) if width == 1 else 0,
+        _empty_first_cells(lines, first_line, names) if width == 1 else 0,
     )
 
 
-def _empty_first_cells(lines: Sequence[str], first_line: int, has_names: bool) -> int:
+def _check_no_footer(source: str, lines: Sequence[str], first_line: int) -> None:
+    """A few tidy rows below a mass of numbers in another shape are its summary, not the samples."""
+    if len(lines) - first_line < _MAX_FOOTER_ROWS:
+        above, below = (
+            len(re.findall(r"\d+(?:\.\d+)?", "\n".join(part)))
+            for part in (lines[:first_line], lines[first_line:])
+        )
+        if above > max(MAX_CHANNELS, 2 * below):
+            raise InputError(
+                f"{source} has most of its numbers above line {first_line + 1}, in a layout that "
+                "is not known; save it with one sample a line."
+            )
+
+
+def _empty_first_cells(lines: Sequence[str], first_line: int, names: list[str]) -> int:
     """Below a column's name, an empty line is an empty cell, unless every other line is one."""
-    above = [line.strip() for line in reversed(lines[:first_line])]
     is_spaced = not all(line.strip() for line in lines[first_line : first_line + 2])
-    empty = ('""', "") if has_names and not is_spaced else ('""',)
-    return len(list(takewhile(empty.__contains__, above)))
+
+    def is_cell(line: str) -> bool:
+        if not line:
+            return bool(names) and not is_spaced
+        return line == '""' or bool(names and names[0] not in line and _SPOILT.fullmatch(line))
+
+    return len(list(takewhile(is_cell, map(str.strip, reversed(lines[:first_line])))))
 
 
 def _holds_samples(kinds: tuple[Kind, ...], cells: list[str]) -> bool:
@@ -141,7 +162,7 @@ def _first_data_line(
         may_be_spoilt = len(dense) > 1 or (index > 0 and names_columns(index - 1))
         sound = (
             row[column] in (kind, Kind.MISSING, Kind.EMPTY)
-            or (may_be_spoilt and re.search(r"^\S+\s-?\d[\d.,]*$", rows[index][column]))
+            or (may_be_spoilt and _SPOILT.fullmatch(rows[index][column]))
             for column, kind in dense.items()
         )
         return all(sound) and _holds_samples(row, rows[index])

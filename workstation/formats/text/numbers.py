@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 _MISSING = re.compile(
     r"[+-]?(nan|inf|infinity|∞)|n/?a|null|none|nil|ovf|-+|\?|#[a-z/0]+[!?]?", re.I
 )
+_BARE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
 _GROUPED_BY = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -74,6 +75,8 @@ def decimal_mark_of(cells: Iterable[str]) -> str | None:
 
 
 def _plain_signs(cell: str) -> str:
+    if _BARE.fullmatch(cell):
+        return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
     cell = cell.strip().strip("'")

@@ -26,6 +26,8 @@ _BLANKS_MEANING_LOSS = 3
 _SUMMARY_ROWS = 40
 # After so many blocks in a row that are not plain, the file is not, and trying only costs time.
 _QUICK_TRIES = 3
+_GROWTH = 10
+_AMPLE_ROWS = 2**23
 _MESSAGE_START = re.compile(r"\s*([#%]|//|[^\W\d]{2}.*[:=!]|\D*$)")
 # LabChart puts "#* text" after a row, or "#2 text" if the comment is on channel 2.
 _COMMENT = re.compile(r'(?<=[\s,;|])"?#(?:\*|\d*) +')
@@ -48,7 +50,7 @@ class RowReader:
     def __init__(self, layout: Layout, has_time: bool) -> None:
         self._layout, self._has_time = layout, has_time
         self._width = len(layout.kinds)
-        self._parts: list[list[FloatArray]] = [[] for _ in layout.kinds]
+        self._columns: list[FloatArray] = [np.empty(0) for _ in layout.kinds]
         self._clocks = {
             index: ClockReader() for index, kind in enumerate(layout.kinds) if kind is Kind.CLOCK
         }
@@ -79,15 +81,17 @@ class RowReader:
                 decimal=self._layout.decimal_marks[0],
                 keep_default_na=False,
                 na_values=("nan", "NaN", "n/a"),
+                # Each of these slows the parser by a third.
                 na_filter="n" in text or "N" in text,
+                skipinitialspace=" " in text,
                 **_parser_options(),
             )
         except ValueError:
             return False
         if frame.shape[1] != self._width or any(each.kind not in "fiu" for each in frame.dtypes):
             return False
-        for index, parts in enumerate(self._parts):
-            parts.append(frame[index].to_numpy())
+        for index, cells in frame.items():
+            self._store(index, cells.to_numpy())
         self._states.append(np.full(len(frame), _SAMPLE, np.int8))
         self._repeats.append(np.ones(len(frame), np.int8))
         self.row_count += len(frame)
@@ -134,22 +138,32 @@ class RowReader:
         after = len(states) - int(is_sound[::-1].argmax()) if is_sound.any() else 0
         if after and np.count_nonzero(np.isin(states[after:], (_DAMAGED, _WORDY))) <= _SUMMARY_ROWS:
             repeats[after:] = 0
-        damaged = (states == _DAMAGED) & (repeats > 0)
+        damaged = np.flatnonzero((states == _DAMAGED) & (repeats > 0))
         is_plain = bool((repeats == 1).all())
         columns, started_at = [], None
-        for index, parts in enumerate(self._parts):
+        for index, values in enumerate(self._columns):
             if index in self._clocks:
                 values, first_moment = self._clocks[index].finish()
                 started_at = started_at or first_moment
+            elif len(values):
+                values.resize(len(states), refcheck=False)
             else:
-                values = np.concatenate(parts or [np.full(len(states), np.nan)], dtype=float)
-                parts.clear()
+                values = np.full(len(states), np.nan)
             values[damaged] = np.nan
             columns.append(values if is_plain else np.repeat(values, repeats))
         spoilt = np.count_nonzero((states == _WORDY) & (repeats > 0))
         rows_up_to = np.cumsum(repeats[: self._comments[-1][0] + 1 if self._comments else 0])
         comments = tuple((int(rows_up_to[line]) - 1, text) for line, text in self._comments)
-        return Rows(columns, int(damaged.sum()), int(spoilt), started_at, comments)
+        return Rows(columns, len(damaged), int(spoilt), started_at, comments)
+
+    def _store(self, index: int, values: np.ndarray) -> None:
+        """Room that is never written to costs nothing, and joining blocks would cost a copy."""
+        first, stop = self.row_count, self.row_count + len(values)
+        if stop > len(self._columns[index]):
+            larger = np.empty(min(_GROWTH * stop, 2 * stop + _AMPLE_ROWS))
+            larger[:first] = self._columns[index][:first]
+            self._columns[index] = larger
+        self._columns[index][first:stop] = values
 
     def _parse(self, marked: bytes) -> Any:
         import pandas as pd
@@ -173,6 +187,7 @@ class RowReader:
             dtype=dict.fromkeys(as_text, object),
             decimal=mark,
             lineterminator="\n",
+            skipinitialspace=True,
             **_parser_options(),
         )
 
@@ -186,7 +201,7 @@ class RowReader:
             mark = self._layout.decimal_marks[index]
             numbers = [_number(str(cell), mark) for cell in distinct.tolist()]
             values = np.array([*numbers, math.nan])[codes]
-        self._parts[index].append(values)
+        self._store(index, values)
         return values
 
     def _judge(self, cells: list[str], has_value: bool) -> int:
@@ -225,7 +240,6 @@ def _parser_options() -> dict[str, Any]:
     return {
         "quoting": csv.QUOTE_NONE,
         "skip_blank_lines": False,
-        "skipinitialspace": True,
         "low_memory": False,
         **({"float_precision": "round_trip"} if is_inexact else {}),
     }
