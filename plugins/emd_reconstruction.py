@@ -131,7 +131,7 @@ class EmdReconstruction(PulseMethod):
         chosen = np.union1d(np.flatnonzero(slow & (peaks_hz >= settings.band[0])), [main])
         picked = settings.picked_rows
         if picked and picked[-1] < len(modes):
-            chosen = np.array(picked)
+            chosen, main = np.array(picked), max(picked, key=lambda row: power[row].sum())
         wave = modes[chosen].sum(axis=0)
         extrema = find_extrema(wave, rate_hz, settings.min_depth)
         estimate = self._judged(window, extrema, 60 * peaks_hz[main])

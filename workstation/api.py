@@ -1,25 +1,35 @@
 """The functions that programs may rely on. See docs/python-api.md."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workstation.analysis import rates
-from workstation.analysis.agreement_request import (
+from workstation.analysis.agreement.folders import recordings_beside
+from workstation.analysis.agreement.request import (
     ValidationRequest,
     named_reference,
     pool_by_method,
 )
-from workstation.analysis.agreement_trials import MethodAgreement
+from workstation.analysis.agreement.trials import MethodAgreement
 from workstation.analysis.fit import assess_fit, fit_criterion
+from workstation.analysis.lengths import PAPER_LENGTHS_S, length_study
+from workstation.analysis.presets import preset_settings
 from workstation.analysis.regions import Comparison, compare, region_ranking, sites_in, with_regions
-from workstation.analysis.settings import rate_settings
+from workstation.analysis.views.inspection import completed
+from workstation.figures.notebook import PlottableAgreement, PlottableEstimate, PlottableResult
 from workstation.formats import ReadOptions, read_recording
 from workstation.model import Channel, Estimate, Gap, InputError, RateResult, Recording, Role
 from workstation.sdk import Fit
+from workstation.sdk.discovery import reload_plugins
 from workstation.simulation import example_recording
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_Source = Recording | str | PathLike[str]
 
 __all__ = [
     "Channel",
@@ -38,7 +48,9 @@ __all__ = [
     "exclude",
     "explain",
     "read",
+    "reload_plugins",
     "validate",
+    "window_lengths",
 ]
 
 
@@ -54,7 +66,8 @@ def read(
 ) -> Recording:
     """Open a recording in any supported format; the options are those of `breath analyze`."""
     options = ReadOptions(rate_hz, tuple(columns), time_unit, decimal, encoding, sheet)
-    return read_recording(Path(path), options)
+    recording = read_recording(Path(path), options)
+    return replace(recording, results=tuple(map(PlottableResult.of, recording.results)))
 
 
 def exclude(recording: Recording, spans_s: Sequence[tuple[float, float]]) -> Recording:
@@ -66,42 +79,66 @@ def exclude(recording: Recording, spans_s: Sequence[tuple[float, float]]) -> Rec
 
 
 def analyze(
-    recording: Recording,
+    recording: _Source,
     method: str | None = None,
     *,
+    preset: str | None = None,
     channel: str | None = None,
     window_s: float | None = None,
     hop_s: float | None = None,
     parameters: Mapping[str, Any] | None = None,
     overrides: Mapping[float, Mapping[str, Any]] | None = None,
-) -> RateResult:
+) -> PlottableResult:
     """Estimate every whole window. `overrides` sets parameters for single windows, by `start_s`."""
-    settings = rate_settings(
+    recording = _opened(recording)
+    settings = preset_settings(
         recording,
         method,
+        preset,
         channel=channel,
         window_s=window_s,
         hop_s=hop_s,
         parameters=parameters,
         overrides=overrides,
     )
-    return rates.analyze(recording, settings)
+    return PlottableResult.of(rates.analyze(recording, settings))
 
 
 def explain(
-    recording: Recording,
+    recording: _Source,
     start_s: float,
     method: str | None = None,
     *,
+    preset: str | None = None,
     channel: str | None = None,
     window_s: float | None = None,
     parameters: Mapping[str, Any] | None = None,
-) -> Estimate:
+) -> PlottableEstimate:
     """Estimate the window at `start_s`, with its `steps`, `breathing_wave` and `beats_s`."""
-    settings = rate_settings(
-        recording, method, channel=channel, window_s=window_s, parameters=parameters
+    recording = _opened(recording)
+    settings = preset_settings(
+        recording, method, preset, channel=channel, window_s=window_s, parameters=parameters
     )
-    return rates.explain(recording, settings, start_s)
+    estimate = rates.explain(recording, settings, start_s)
+    return PlottableEstimate.of(replace(estimate, steps=tuple(map(completed, estimate.steps))))
+
+
+def window_lengths(
+    recording: _Source,
+    start_s: float,
+    method: str | None = None,
+    *,
+    lengths_s: Sequence[float] = PAPER_LENGTHS_S,
+    preset: str | None = None,
+    channel: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> "DataFrame":
+    """Return the rate of windows that share a start, and its change from the first length's."""
+    from pandas import DataFrame
+
+    recording = _opened(recording)
+    settings = preset_settings(recording, method, preset, channel=channel, parameters=parameters)
+    return DataFrame(map(asdict, length_study(recording, settings, start_s, tuple(lengths_s))))
 
 
 def check_fit(
@@ -130,16 +167,17 @@ def compare_regions(
 
 
 def validate(
-    recordings: Sequence[Recording],
+    recordings: Sequence[_Source] | _Source,
     methods: Sequence[str] = (),
     *,
+    preset: str | None = None,
     reference: str | Path | None = None,
     channel: str | None = None,
     window_s: float | None = None,
     hop_s: float | None = None,
     parameters: Mapping[str, Any] | None = None,
     lengths_s: Sequence[float] = (),
-) -> list[MethodAgreement]:
+) -> list[PlottableAgreement]:
     """Score each method against a channel or a reference file, as `breath validate` does."""
     request = ValidationRequest(
         tuple(methods),
@@ -149,6 +187,18 @@ def validate(
         hop_s,
         parameters or {},
         tuple(lengths_s),
+        preset,
     )
-    request.check(len(recordings))
-    return pool_by_method(trial for each in recordings for trial in request.trials(each))
+    sources: list[_Source] = []
+    for each in [recordings] if isinstance(recordings, Recording | str | PathLike) else recordings:
+        if isinstance(each, Recording):
+            sources.append(each)
+        else:
+            sources += recordings_beside(reference, [Path(each)])
+    request.check(len(sources))
+    trials = (trial for each in sources for trial in request.trials(_opened(each)))
+    return [PlottableAgreement.of(each) for each in pool_by_method(trials)]
+
+
+def _opened(source: _Source) -> Recording:
+    return read(source) if isinstance(source, str | PathLike) else source

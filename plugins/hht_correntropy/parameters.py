@@ -9,7 +9,7 @@ from .correntropy import LAG_WINDOWS
 
 _MAX_MODES = 16
 _IN_ENSEMBLES = {"decomposition": ENSEMBLES}
-_BANDS_HZ = {"adult": (0.2, 0.33), "wide": (0.08, 0.7), "child": (0.25, 0.85)}
+_BANDS_HZ = {"adult": (0.2, 0.33), "wide": (0.08, 0.7), "child": (0.25, 0.85), "any": (0.065, 1.0)}
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class HhtParameters:
     band: Band = parameter(
         _BANDS_HZ["adult"],
         "Where breathing is looked for. The paper's, for an adult at rest, is 12–20/min; "
-        "wide is 5–42/min and child 15–51/min.",
+        "wide is 5–42/min, child 15–51/min and any 4–60/min.",
         label="Breathing band",
         unit="Hz",
         limits=(0.05, 1.2),

@@ -23,7 +23,7 @@ PRESETS = {
     ),
     "any-rate": Preset(
         "Looks for breathing from 4 to 60/min, where the paper's band has only 12 to 20.",
-        {"band": (0.065, 1.0)},
+        {"band": "any"},
         any_rate=True,
     ),
 }

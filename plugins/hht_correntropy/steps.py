@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, uniform_filter1d
 
 from workstation.dsp.filters import zero_phase
 from workstation.dsp.spectra import power_spectrum, relative
@@ -148,15 +148,16 @@ def _outline(number: int, density: Density, top_hz: float) -> Curve:
 def _hilbert_spectrum(working: Working) -> TimeFrequency:
     top_hz = max(working.top_hz, min(working.wave.cutoff_hz or np.inf, _HILBERT_TOP_HZ))
     frequencies_hz = np.arange(0, top_hz, _HILBERT_STEP_HZ * top_hz / working.top_hz)
-    drawn = slice(None, None, max(round(working.wave.rate_hz / _HILBERT_RATE_HZ), 1))
-    values = np.zeros((len(working.times_s[drawn]), len(frequencies_hz)))
+    values = np.zeros((len(working.times_s), len(frequencies_hz)))
     for amplitudes, mode_hz in zip(working.amplitudes, working.instantaneous_hz, strict=True):
         # Each mode is a ridge two rows wide, as high as its amplitude.
-        rows_away = (frequencies_hz - mode_hz[drawn, None]) / frequencies_hz[1]
-        values += amplitudes[drawn, None] * np.exp(-0.5 * rows_away**2)
+        rows_away = (frequencies_hz - mode_hz[:, None]) / frequencies_hz[1]
+        values += amplitudes[:, None] * np.exp(-0.5 * rows_away**2)
+    per_column = max(round(working.wave.rate_hz / _HILBERT_RATE_HZ), 1)
+    values = uniform_filter1d(values, per_column, axis=0)[::per_column]
     return TimeFrequency(
         "Hilbert spectrum",
-        times_s=working.times_s[drawn],
+        times_s=working.times_s[::per_column],
         frequencies_hz=frequencies_hz,
         values=relative(values),
         value_label="Amplitude (relative)",

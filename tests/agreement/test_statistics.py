@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workstation.analysis.agreement import Pairs, agreement, bland_altman, errors
-from workstation.analysis.agreement_trials import Trial, pool
-from workstation.analysis.agreement_waves import rcc
+from workstation.analysis.agreement.trials import Trial, pool
+from workstation.analysis.agreement.waves import rcc
 from workstation.model import Curve, RateSettings
 
 

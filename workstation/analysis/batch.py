@@ -22,8 +22,9 @@ from workstation.model import (
     ignore_progress,
 )
 
+from .presets import preset_of, preset_settings
 from .rates import analyze
-from .settings import check_windows, rate_method, rate_settings
+from .settings import check_windows, rate_method
 
 _POLL_S = 0.1
 
@@ -40,12 +41,13 @@ class BatchRequest:
     overrides: Mapping[float, Mapping[str, Any]] = field(default_factory=dict)
     exclusions: tuple[Gap, ...] | None = None
     read_options: ReadOptions = field(default_factory=ReadOptions)
+    preset: str | None = None
 
     def check(self) -> None:
         """Raise InputError now for what would fail on every file."""
         if self.method:
             plugin = rate_method(self.method)
-            plugin(self.parameters)
+            plugin({**preset_of(self.method, self.preset).parameters, **self.parameters})
             check_windows(plugin, self.window_s, self.hop_s)
 
 
@@ -92,9 +94,10 @@ def _analyze_file(path: Path, request: BatchRequest, progress: Progress) -> File
         recording = read_recording(path, request.read_options, lambda share: progress(0.2 * share))
         if request.exclusions is not None:
             recording = replace(recording, exclusions=request.exclusions)
-        settings = rate_settings(
+        settings = preset_settings(
             recording,
             request.method,
+            request.preset,
             channel=request.channel,
             window_s=request.window_s,
             hop_s=request.hop_s,

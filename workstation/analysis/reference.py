@@ -11,6 +11,7 @@ from workstation.model import (
     Channel,
     Estimate,
     FloatArray,
+    Gap,
     InputError,
     Progress,
     RateResult,
@@ -30,6 +31,8 @@ REFERENCE_METHOD = "reference-breaths"
 _MIN_COVERED_SHARE = 0.5
 _SAME_MOMENT_S = 0.05
 _SHORTEST_BREATH_S = 0.3
+# An interval this many times the window's median has room for a breath that was not found.
+_MISSED_BREATH = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +49,13 @@ class Reference(ABC):
 
 @dataclass(frozen=True, eq=False)
 class BreathReference(Reference):
-    """One rising time for each breath, always at the same point of its cycle."""
+    """One rising time for each breath, always at the same point of its cycle.
+
+    In `gaps` breaths may be missing, so a window with a long interval there has no rate.
+    """
 
     times_s: FloatArray
+    gaps: Sequence[Gap] = ()
 
     def rates_bpm(self, spans: Sequence[Span], progress: Progress = ignore_progress) -> FloatArray:
         rates_bpm = np.full(len(spans), np.nan)
@@ -56,8 +63,21 @@ class BreathReference(Reference):
             first, stop = np.searchsorted(self.times_s, (start_s, end_s))
             inside_s = self.times_s[first:stop]
             if len(inside_s) > 1 and np.ptp(inside_s) >= _MIN_COVERED_SHARE * (end_s - start_s):
-                rates_bpm[index] = 60 * (len(inside_s) - 1) / np.ptp(inside_s)
+                rate_bpm = 60 * (len(inside_s) - 1) / np.ptp(inside_s)
+                rates_bpm[index] = np.nan if self._may_lack_breaths(inside_s) else rate_bpm
         return rates_bpm
+
+    def _may_lack_breaths(self, times_s: FloatArray) -> bool:
+        if not self.gaps:
+            return False
+        intervals_s = np.diff(times_s)
+        shorter_median_s = np.quantile(intervals_s, 0.5, method="lower")
+        long = np.flatnonzero(intervals_s > _MISSED_BREATH * shorter_median_s)
+        return any(
+            gap.start_s < times_s[at + 1] and times_s[at] < gap.end_s
+            for at in long
+            for gap in self.gaps
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +133,10 @@ class ChannelReference(Reference):
         return estimates
 
 
+NO_REFERENCE = BreathReference("no reference", False, np.empty(0))
+"""For a study of window lengths, whose changes need none."""
+
+
 def channel_reference(recording: Recording, name: str) -> ChannelReference:
     channel = recording.channel(name)
     return ChannelReference(f"channel {channel.name}", False, recording, channel)
@@ -141,9 +165,13 @@ def own_references(recording: Recording) -> list[Reference]:
         for channel in recording.channels
         if channel.role is Role.RESPIRATION
     ]
+    source, edited = recording.reference_source, recording.breaths_edited
     if len(recording.breaths_s) > 1:
-        times_s = np.unique(recording.breaths_s)
-        references.insert(0, BreathReference("marked breaths", recording.breaths_edited, times_s))
+        times_s, gaps = np.unique(recording.breaths_s), recording.reference_gaps
+        references.insert(0, BreathReference(source or "marked breaths", edited, times_s, gaps))
+    elif recording.reference_rates:
+        rows = [(row.start_s, row.end_s, row.rate_bpm) for row in sorted(recording.reference_rates)]
+        references.insert(0, TableReference(source or "table of rates", edited, *np.array(rows).T))
     return references
 
 
@@ -155,7 +183,7 @@ def is_independent(reference: Reference, settings: RateSettings) -> bool:
 
 
 def own_reference(recording: Recording, settings: RateSettings) -> Reference | None:
-    """Return the marked breaths, else a respiration channel that the method did not read."""
+    """Return the recording's marks, else a respiration channel that the method did not read."""
     return next((one for one in own_references(recording) if is_independent(one, settings)), None)
 
 

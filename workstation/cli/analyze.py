@@ -16,7 +16,7 @@ from workstation.model import Gap, RateResult, advice_for
 
 from .input_options import input_options
 from .main import EXIT_SOME_FAILED, EXIT_UNUSABLE
-from .method_options import hop_option, method_option, set_option, window_option
+from .method_options import hop_option, method_option, preset_option, set_option, window_option
 from .progress import ProgressLine
 from .spans import parse_span
 
@@ -44,6 +44,7 @@ def _parse_overrides(
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
 @method_option
+@preset_option
 @window_option
 @hop_option
 @set_option
@@ -69,6 +70,7 @@ def _parse_overrides(
 def command(
     files: tuple[Path, ...],
     method: str | None,
+    preset: str | None,
     window_s: float | None,
     hop_s: float | None,
     parameters: dict[str, str],
@@ -81,7 +83,7 @@ def command(
 ) -> None:
     """Measure the breathing rate of FILES, or of the recordings in folders, window by window."""
     request = BatchRequest(
-        method, channel, window_s, hop_s, parameters, overrides, exclusions, read_options
+        method, channel, window_s, hop_s, parameters, overrides, exclusions, read_options, preset
     )
     paths = expand_folders(files)
     progress = ProgressLine("Analysing")

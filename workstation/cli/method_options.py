@@ -20,6 +20,9 @@ def _parse_assignments(
 method_option = click.option(
     "--method", metavar="NAME", help="Rate method; by default, the one for the file's channels."
 )
+preset_option = click.option(
+    "--preset", metavar="NAME", help="A method's named parameters and window, such as paper."
+)
 window_option = click.option(
     "--window", "window_s", type=float, metavar="S", help="Window length; by default, the method's."
 )

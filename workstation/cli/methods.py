@@ -9,7 +9,7 @@ from workstation.sdk.plugin import Plugin
 
 @click.command()
 def command() -> None:
-    """List the plugins, what they need, and the parameters that --set can change."""
+    """List the plugins, what they need, the parameters that --set can change, and presets."""
     formatter = click.get_current_context().make_formatter()
     for plugin in sorted(catalog().all(Plugin), key=lambda found: found.kind != "rate method"):
         with formatter.section(f"{plugin.name} {plugin.version} ({plugin.kind})"):
@@ -18,6 +18,10 @@ def command() -> None:
             rows = [
                 (f"{spec.name}={spec.format(spec.default)}", f"{spec.help} [{spec.allowed}]")
                 for spec in plugin.parameter_specs()
+            ]
+            rows += [
+                (f"--preset {name}", preset.summary)
+                for name, preset in plugin.shipped_presets().items()
             ]
             if rows:
                 formatter.write_dl(rows)

@@ -2,9 +2,8 @@
 
 import csv
 import json
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +12,22 @@ import numpy as np
 
 from workstation import RESEARCH_NOTICE
 from workstation.analysis.agreement import Agreement
-from workstation.analysis.agreement_request import (
+from workstation.analysis.agreement.folders import recordings_beside, trials_of_files
+from workstation.analysis.agreement.request import (
     ValidationRequest,
     named_reference,
     pool_by_method,
 )
-from workstation.analysis.agreement_table import COLUMNS, method_title, number
-from workstation.analysis.agreement_trials import STUDY_LENGTHS_S, MethodAgreement, Trial, pool
-from workstation.analysis.batch import expand_folders
-from workstation.formats import ReadOptions, read_recording, recording_name
+from workstation.analysis.agreement.table import text_table
+from workstation.analysis.agreement.trials import STUDY_LENGTHS_S, MethodAgreement, Trial, pool
+from workstation.formats import ReadOptions
 from workstation.formats.cells import text_cell
 from workstation.formats.output import replacing
 from workstation.model import InputError
 
 from .input_options import input_options
 from .main import EXIT_SOME_FAILED, EXIT_UNUSABLE
-from .method_options import hop_option, set_option, window_option
+from .method_options import hop_option, preset_option, set_option, window_option
 from .progress import ProgressLine
 
 _FOOTNOTE = (
@@ -55,8 +54,13 @@ def _parse_lengths(
     "file's marked breaths or its respiration channel.",
 )
 @click.option(
-    "--method", "methods", multiple=True, metavar="NAME", help="Rate method; repeat it to compare."
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="NAME",
+    help="Rate method; repeat it to compare. NAME:PRESET and NAME:KEY=VALUE compare settings.",
 )
+@preset_option
 @window_option
 @hop_option
 @set_option
@@ -64,6 +68,7 @@ def _parse_lengths(
 @click.option(
     "--lengths", metavar="S,S,…", callback=_parse_lengths, help="Also try these window lengths."
 )
+@click.option("--by-range", is_flag=True, help="Also give the errors by range of rate.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option(
     "--output",
@@ -76,11 +81,13 @@ def command(
     files: tuple[Path, ...],
     reference: str | None,
     methods: tuple[str, ...],
+    preset: str | None,
     window_s: float | None,
     hop_s: float | None,
     parameters: dict[str, str],
     window_study: bool,
     lengths: tuple[float, ...],
+    by_range: bool,
     as_json: bool,
     output: Path | None,
     read_options: ReadOptions,
@@ -89,11 +96,9 @@ def command(
     """Compare the breathing rates of FILES, or of the recordings in folders, with a reference."""
     lengths_s = lengths or (STUDY_LENGTHS_S if window_study else ())
     request = ValidationRequest(
-        methods, named_reference(reference), channel, window_s, hop_s, parameters, lengths_s
+        methods, named_reference(reference), channel, window_s, hop_s, parameters, lengths_s, preset
     )
-    reference_paths = [Path(reference).resolve()] if reference else []
-    paths = [path for path in expand_folders(files) if path.resolve() not in reference_paths]
-    request.check(len(paths))
+    paths = recordings_beside(reference, files)
     trials, failures = _run(paths, request, read_options)
     if not trials:
         if not paths:
@@ -104,9 +109,9 @@ def command(
         report = {"methods": [_method_json(each) for each in results], "failures": failures}
         click.echo(json.dumps(report, indent=2))
     else:
-        click.echo(_describe(results))
+        click.echo(_describe(results, by_range))
     if output:
-        with replacing(output, [*paths, *reference_paths]) as temporary:
+        with replacing(output, [*paths, Path(reference)] if reference else paths) as temporary:
             _write_pairs(temporary, trials)
     if failures:
         raise click.exceptions.Exit(EXIT_SOME_FAILED)
@@ -116,55 +121,39 @@ def _run(
     paths: Sequence[Path], request: ValidationRequest, options: ReadOptions
 ) -> tuple[list[Trial], list[str]]:
     """Return the trials, and a sentence for each file that failed."""
-    trials, failures = [], []
+    trials: list[Trial] = []
+    failures = []
     progress = ProgressLine("Validating")
-    names = Counter(map(recording_name, paths))
-    for done, path in enumerate(paths):
-        try:
-            recording = read_recording(path, options)
-            if names[recording.name] > 1:  # two people's files are often both called ppg.csv
-                recording = replace(recording, name=str(path))
-            found = request.trials(recording, lambda share: progress((done + share) / len(paths)))  # noqa: B023
-            notes = [f"Note on {recording.name}: {remark}" for remark in recording.remarks]
-            trials += found
-        except InputError as error:
-            failures.append(str(error))
-            notes = [f"Error: {error}"]
+    for outcome in trials_of_files(paths, request, options, progress):
         progress.clear()
-        for note in notes:
-            click.echo(note, err=True)
+        trials += outcome.trials
+        for remark in outcome.remarks:
+            click.echo(f"Note on {outcome.name}: {remark}", err=True)
+        if outcome.error:
+            failures.append(outcome.error)
+            click.echo(f"Error: {outcome.error}", err=True)
     return trials, failures
 
 
-def _describe(results: list[MethodAgreement]) -> str:
+def _describe(results: list[MethodAgreement], by_range: bool) -> str:
     first = results[0]
     settings, people = first.trials[0].settings, first.agreement.people
-    titles = [column.title for column in COLUMNS]
-    rows = [
-        [method_title(each.method, each.agreement), *_cells(each.agreement), number(each.rcc)]
-        for each in results
-    ]
-    parts = [
-        f"Against {first.agreement.reference_label}: {people} "
-        f"{'person' if people == 1 else 'people'}, {settings.window_s:g} s windows every "
-        f"{settings.hop_s:g} s. Errors are in breaths/min.",
-        _aligned([["Method", *titles, "RCC"], *rows]),
-    ]
-    study = [
-        [each.method, f"{at.window_s:g} s", *_cells(at.agreement), number(at.change_bpm)]
-        for each in results
-        for at in each.lengths
-    ]
-    if study:
+    parts = []
+    if people:
+        parts += [
+            f"Against {first.agreement.reference_label}: {people} "
+            f"{'person' if people == 1 else 'people'}, {settings.window_s:g} s windows every "
+            f"{settings.hop_s:g} s. Errors are in breaths/min.",
+            _aligned(text_table(results)),
+        ]
+    if people and by_range:
+        parts += ["By the reference's rate.", _aligned(text_table(results, "ranges"))]
+    if any(each.lengths for each in results):
         parts += [
             f"By window length. Change is the distance from the {settings.window_s:g} s result.",
-            _aligned([["Method", "Window", *titles, "Change"], *study]),
+            _aligned(text_table(results, "lengths")),
         ]
-    return "\n\n".join([*parts, f"{_FOOTNOTE}\n{RESEARCH_NOTICE}"])
-
-
-def _cells(found: Agreement) -> list[str]:
-    return [column.text(found) for column in COLUMNS]
+    return "\n\n".join([*parts, f"{_FOOTNOTE}\n{RESEARCH_NOTICE}" if people else RESEARCH_NOTICE])
 
 
 def _aligned(rows: list[list[str]]) -> str:
@@ -178,6 +167,7 @@ def _method_json(result: MethodAgreement) -> dict[str, Any]:
     settings = result.trials[0].settings
     return {
         "method": result.method,
+        "label": result.label,
         "version": settings.version,
         "window_s": settings.window_s,
         "hop_s": settings.hop_s,
@@ -187,6 +177,9 @@ def _method_json(result: MethodAgreement) -> dict[str, Any]:
         "window_lengths": [
             {"window_s": at.window_s, "change_bpm": at.change_bpm, **_agreement_json(at.agreement)}
             for at in result.lengths
+        ],
+        "rate_ranges": [
+            {"range_bpm": name, **_agreement_json(found)} for name, found in result.ranges.items()
         ],
         "recordings": [
             {"recording": trial.recording_name, **_agreement_json(own.agreement), "rcc": own.rcc}
@@ -228,13 +221,16 @@ def _write_pairs(path: Path, trials: list[Trial]) -> None:
                 "rate_bpm",
                 "best_guess_bpm",
                 "reference_bpm",
+                "version",
+                "parameters",
             )
         )
         for trial in trials:
             pairs, settings = trial.pairs, trial.settings
             names = text_cell(trial.recording_name), text_cell(settings.method)
+            made_by = text_cell(settings.version), json.dumps(dict(settings.parameters))
             columns = pairs.ends_s, pairs.rates_bpm, pairs.best_guesses_bpm, pairs.reference_bpm
             for end_s, *rates_bpm in zip(*columns, strict=True):
                 times = f"{round(end_s - settings.window_s, 6):.12g}", f"{end_s:.12g}"
                 rates = ("" if np.isnan(rate_bpm) else f"{rate_bpm:.2f}" for rate_bpm in rates_bpm)
-                writer.writerow((*names, *times, *rates))
+                writer.writerow((*names, *times, *rates, *made_by))

@@ -94,7 +94,7 @@ def _draw_image(axes: Axes, image: Image) -> None:
 
 
 def _scale(axes: Axes, panel: Panel, width_mm: float) -> None:
-    axes.margins(x=0 if any(line.style != "points" for line in panel.lines) else 0.05, y=0.08)
+    axes.margins(x=0.05 * any(line.style == "points" for line in panel.lines), y=0.08)
     if panel.x_range and panel.x_range[0] < panel.x_range[1]:
         axes.set_xlim(panel.x_range)
     if panel.y_range and panel.y_range[0] < panel.y_range[1]:

@@ -1,7 +1,9 @@
 """What a plot shows, as plain data, for the screen and for print alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import cycle
+from string import ascii_lowercase
 from typing import Literal
 
 from workstation.model import FloatArray
@@ -25,7 +27,6 @@ class Line:
     """A curve, broken wherever y is NaN. One with a `label` is in the legend.
 
     `spread` shades that far above and below. `symbol` is one of `SYMBOLS`.
-    `exported_y` is written to CSV in place of a y that was shifted or scaled for drawing.
     """
 
     x: FloatArray
@@ -37,7 +38,6 @@ class Line:
     symbol: str = "o"
     spread: FloatArray | None = None
     in_legend: bool = True
-    exported_y: FloatArray | None = None
 
 
 @dataclass(frozen=True)
@@ -99,3 +99,15 @@ class Panel:
     y_ticks: bool = True
     lane: bool = False
     height: float = 1.0
+
+
+def captioned(columns: Sequence[Sequence[Panel]], titles: bool, letters: bool) -> list[list[Panel]]:
+    """Keep or drop the titles, and letter the panels. A stack of lanes counts as one."""
+    alphabet = cycle(ascii_lowercase)
+
+    def headed(panel: Panel) -> Panel:
+        letter = f"({next(alphabet)}) " if letters and (panel.title or not panel.lane) else ""
+        lines = [replace(x, in_legend=False) if x.label == panel.title else x for x in panel.lines]
+        return replace(panel, title=(letter + panel.title * titles).strip(), lines=lines)
+
+    return [[headed(panel) for panel in panels] for panels in columns]

@@ -3,11 +3,13 @@
 import numpy as np
 
 from workstation.analysis.trend import trend_of
-from workstation.model import FloatArray, RateResult, Recording
+from workstation.model import FloatArray, RateResult, Recording, advice_for
 
 from .layers import TIME_LABEL, Band, ColorName, Line, Panel, Rule
 
 RATE_LABEL = "Breaths/min"
+GUESS_LABEL = "best guess"
+WITHHELD_LABEL = "withheld"
 
 _LEAST_RANGE_BPM = 8.0
 
@@ -36,8 +38,11 @@ def trend_panel(
         [e.best_guess_bpm if e.reason else None for e in result.estimates], float
     )
     if guesses and np.isfinite(guesses_bpm).any():
-        lines.append(Line(times_s, guesses_bpm, "best guess", "faint", "points", 1))
-    bands = [Band(gap.start_s, gap.end_s, "warning", "withheld", True) for gap in trend.withheld]
+        lines.insert(0, Line(times_s, guesses_bpm, GUESS_LABEL, "faint", "points", 0.8))
+    bands = [
+        Band(gap.start_s, gap.end_s, "warning", WITHHELD_LABEL, True, _withheld_tip(gap.reason))
+        for gap in trend.withheld
+    ]
     rules, end_s = [], max((estimate.end_s for estimate in result.estimates), default=1.0)
     if recording:
         gaps = recording.channel(result.settings.channels[0]).gaps
@@ -55,7 +60,7 @@ def trend_panel(
         bands,
         rules,
         x_range=(0, end_s),
-        y_range=_rate_range_bpm(np.concatenate([line.y for line in lines])),
+        y_range=rate_range_bpm(np.concatenate([_steady(line) for line in lines])),
         clock_axis=True,
     )
 
@@ -76,9 +81,18 @@ def wave_panel(
     )
 
 
-def _rate_range_bpm(rates_bpm: FloatArray) -> tuple[float, float]:
+def _withheld_tip(reason: str) -> str:
+    return f"Withheld: {reason}. {advice_for(reason)}".strip()
+
+
+def rate_range_bpm(rates_bpm: FloatArray) -> tuple[float, float]:
     """Leave enough room that a steady rate looks steady."""
     rates_bpm = rates_bpm[np.isfinite(rates_bpm)]
     low, high = (rates_bpm.min(), rates_bpm.max()) if len(rates_bpm) else (10.0, 20.0)
     margin = max((_LEAST_RANGE_BPM - high + low) / 2, 1.0)
     return float(max(low - margin, 0)), float(high + margin)
+
+
+def _steady(line: Line) -> FloatArray:
+    """A few wild guesses must not flatten the rates that were measured."""
+    return np.nanpercentile(line.y, (25, 75)) if line.label == GUESS_LABEL else line.y

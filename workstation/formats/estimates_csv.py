@@ -1,6 +1,7 @@
 """Rates per window as CSV."""
 
 import csv
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +23,9 @@ COLUMNS = (
     "pulse_bpm",
     "reason",
     "manual",
+    "version",
+    "channels",
+    "parameters",
 )
 
 
@@ -36,7 +40,9 @@ class EstimatesWriter:
         if not self._has_header:  # left until now, so that a run that fails prints nothing
             self._writer.writerow(COLUMNS)
             self._has_header = True
+        settings = result.settings
         for estimate in result.estimates:
+            parameters = {**settings.parameters, **settings.overrides.get(estimate.start_s, {})}
             rates_bpm = (
                 estimate.rate_bpm,
                 estimate.best_guess_bpm,
@@ -46,12 +52,15 @@ class EstimatesWriter:
             self._writer.writerow(
                 (
                     text_cell(recording_name),
-                    text_cell(result.settings.method),
+                    text_cell(settings.method),
                     f"{estimate.start_s:.12g}",
                     f"{estimate.end_s:.12g}",
                     *("" if rate_bpm is None else f"{rate_bpm:.2f}" for rate_bpm in rates_bpm),
                     text_cell(estimate.reason),
                     "manual" if estimate.manual else "",
+                    text_cell(settings.version),
+                    text_cell(", ".join(settings.channels)),
+                    json.dumps(parameters, ensure_ascii=False),
                 )
             )
 

@@ -58,6 +58,7 @@ class Document(QObject):
         self._position = -1
         self._saved: _State | None = None
         self._earlier: tuple[RateResult, tuple[Gap, ...]] | None = None
+        self._steered: dict[str, RateResult] = {}
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settle.timeout.connect(self.analyze)
 
@@ -77,8 +78,10 @@ class Document(QObject):
         state = self._history[self._position]
         if state.recording is not self._saved.recording:
             return True
-        worth_keeping = self.source.is_session or bool(state.settings and state.settings.overrides)
-        return worth_keeping and state.settings != self._saved.settings
+        saved = [self._saved.settings, *(result.settings for result in state.recording.results)]
+        if any(each.overrides and each not in saved for each in self.latest_settings().values()):
+            return True
+        return self.source.is_session and state.settings != self._saved.settings
 
     @property
     def undo_label(self) -> str:
@@ -89,6 +92,17 @@ class Document(QObject):
         later = self._history[self._position + 1 :]
         return later[0].label if later else ""
 
+    def latest_settings(self) -> dict[str, RateSettings]:
+        """Return how each method that has been used on this recording was last set."""
+        stored = [result.settings for result in self.recording.results] if self.recording else []
+        used = [state.settings for state in self._history[: self._position + 1]]
+        return {settings.method: settings for settings in (*stored, *used) if settings}
+
+    def close(self) -> None:
+        """Go back to having nothing open."""
+        self._history, self._position, self._saved = [], -1, None
+        self._start_on(Source(), None, "")
+
     def show(
         self,
         recording: Recording,
@@ -97,16 +111,10 @@ class Document(QObject):
         problem: str = "",
     ) -> None:
         """Make `recording` the open one. Without `settings`, `problem` says why there are none."""
-        self.source = source
         self._saved = _State(recording, settings)
         self._history, self._position = [self._saved], 0
         result = stored_result(recording, settings) if settings else None
-        self._earlier = (result, recording.exclusions) if result else None
-        self.stop()
-        self.result, self.problem = result, naming_controls(problem)
-        self.opened.emit()
-        self.changed.emit()
-        self.result_changed.emit()
+        self._start_on(source, result, naming_controls(problem))
         if result is None and settings:
             self.analyze()
 
@@ -157,13 +165,27 @@ class Document(QObject):
             self._moved_from(self._history[self._position - 1])
 
     def with_analysis(self) -> Recording:
-        """Return the open recording with the present analysis as the last of its results."""
+        """Return the open recording with the present analysis as the last of its results.
+
+        Another method's analysis goes along if it has choices made by hand.
+        """
         state = self._history[self._position]
         if state.settings is None:
             return state.recording
-        others = [each for each in state.recording.results if each.settings != state.settings]
+        others = [
+            r for r in state.recording.results if r.estimates and r.settings != state.settings
+        ]
+        for method, settings in self.latest_settings().items():
+            if settings.overrides and settings not in (
+                state.settings,
+                *(r.settings for r in others),
+            ):
+                done = self._steered.get(method)
+                others.append(
+                    done if done and done.settings == settings else RateResult(settings, ())
+                )
         present = self.result or RateResult(state.settings, ())
-        return replace(state.recording, results=(*(r for r in others if r.estimates), present))
+        return replace(state.recording, results=(*others, present))
 
     def save(self, new_path: Path | None = None, then: Callable[[], object] | None = None) -> None:
         """Save into the open session, or make a new one at `new_path`."""
@@ -189,8 +211,9 @@ class Document(QObject):
 
         self._jobs.write(f"Saving {path.name}", write, saved)
 
-    def analyze(self) -> None:
-        """Analyse the whole recording now. Edits do so by themselves."""
+    def analyze(self, *, afresh: bool = False) -> None:
+        """Analyse the whole recording now; `afresh` reuses no window. Edits do so by themselves."""
+        self._earlier = None if afresh else self._earlier
         recording, settings, earlier = self.recording, self.settings, self._earlier
         if recording is None or settings is None:
             return
@@ -202,6 +225,8 @@ class Document(QObject):
 
         def done(result: RateResult) -> None:
             self._earlier = (result, recording.exclusions)
+            if settings.overrides:
+                self._steered[settings.method] = result
             self._set_result(result, "")
 
         self._settle.stop()
@@ -219,6 +244,15 @@ class Document(QObject):
         """Give up the analysis that is running or about to."""
         self._settle.stop()
         self._jobs.cancel(self)
+
+    def _start_on(self, source: Source, result: RateResult | None, problem: str) -> None:
+        self.source, self._steered = source, {}
+        self._earlier = (result, self.recording.exclusions) if result and self.recording else None
+        self.stop()
+        self.result, self.problem = result, problem
+        self.opened.emit()
+        self.changed.emit()
+        self.result_changed.emit()
 
     def _moved_from(self, before: _State) -> None:
         state = self._history[self._position]

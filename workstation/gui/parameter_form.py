@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QValidator
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
@@ -16,16 +16,18 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QSizePolicy,
     QSlider,
+    QToolTip,
     QWidget,
 )
 
 from workstation.sdk.parameters import ParameterSpec
 
-from .widgets import column, describe, label, row
+from .widgets import column, describe, label, row, tooltip
 
 _UNLIMITED = 1e9
 _SLIDER_STEPS = 200
 _FREE = "free"
+_AUTO = "auto"
 
 
 class _WheelGuard(QObject):
@@ -47,12 +49,18 @@ def _fit_for_forms(control: QWidget) -> None:
 
 
 class NumberBox(QDoubleSpinBox):
-    """A spin box without trailing zeros, whose value changes when the typing is done."""
+    """A spin box without trailing zeros, whose value changes when the typing is done.
+
+    A number outside its range is refused with a sentence, which ends with `why` if that is set.
+    """
+
+    refused = Signal(str)
 
     def __init__(
         self, low: float, high: float, step: float, unit: str = "", decimals: int = 6
     ) -> None:
         super().__init__()
+        self.why = ""
         self.setLocale(QLocale.c())
         self.setDecimals(decimals)
         self.setRange(low, high)
@@ -68,6 +76,30 @@ class NumberBox(QDoubleSpinBox):
         if is_letter and is_offer and not QApplication.keyboardModifiers():
             return False
         return super().event(event)
+
+    def validate(self, text: str, position: int) -> Any:
+        # Qt would drop the digit that takes a number out of range, and keep what is left.
+        if self._out_of_range(text) is not None:
+            return QValidator.State.Intermediate, text, position
+        return super().validate(text, position)
+
+    def fixup(self, text: str) -> str:
+        if (typed := self._out_of_range(text)) is not None:
+            unit = self.suffix()
+            sentence = (
+                f"{typed:g}{unit} was not taken: choose from {self.minimum():g} to "
+                f"{self.maximum():g}{unit}. {self.why}"
+            ).strip()
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), tooltip(sentence), self)
+            self.refused.emit(sentence)
+        return text
+
+    def _out_of_range(self, text: str) -> float | None:
+        try:
+            typed = float(text.removesuffix(self.suffix()))
+        except ValueError:
+            return None
+        return None if self.minimum() <= typed <= self.maximum() else typed
 
     def textFromValue(self, value: float) -> str:
         return f"{value:f}".rstrip("0").rstrip(".")
@@ -98,6 +130,9 @@ class Editor(QWidget):
 
     def show_value(self, value: Any) -> None:
         raise NotImplementedError
+
+    def show_resolved(self, value: Any) -> None:
+        """Show what the method made of "auto" for the window in view, or with None forget it."""
 
     def _describe(self, control: QWidget, part: str = "") -> None:
         spec = self.spec
@@ -147,25 +182,39 @@ class _Text(Editor):
         super().__init__(spec)
         self.box = QLineEdit()
         self._describe(self.box)
-        self.box.editingFinished.connect(lambda: self.edited.emit(self.box.text(), False))
+        # "auto" is a placeholder, so that there is room to say what it came to.
+        self._blank = _AUTO if spec.default == _AUTO else ""
+        self.box.editingFinished.connect(
+            lambda: self.edited.emit(self.box.text() or self._blank, False)
+        )
         self.setLayout(row(self.box))
+        self.show_resolved(None)
 
     def show_value(self, value: str) -> None:
-        self.box.setText(value)
+        self.box.setText("" if value == self._blank else value)
+
+    def show_resolved(self, value: Any) -> None:
+        self.box.setPlaceholderText(self._blank + ("" if value is None else f": {value}"))
 
 
 class _Number(Editor):
     def __init__(self, spec: ParameterSpec) -> None:
         super().__init__(spec)
         self.box = self._number_box(unit=spec.unit)
-        for name, value in spec.named.items():
-            if value == self.box.minimum():
-                self.box.setSpecialValueText(name)
+        least = self.box.minimum()
+        self._least_name = next((name for name, value in spec.named.items() if value == least), "")
+        self.show_resolved(None)
         self.box.valueChanged.connect(lambda value: self.edited.emit(spec.kind(value), False))
         self.setLayout(row(self.box))
 
     def show_value(self, value: float) -> None:
         self.box.show_value(value)
+
+    def show_resolved(self, value: Any) -> None:
+        is_known = self._least_name and isinstance(value, int | float)
+        text = self._least_name + (f": {value:.3g}{self.box.suffix()}" if is_known else "")
+        if text != self.box.specialValueText():  # setting it wipes what is being typed
+            self.box.setSpecialValueText(text)
 
 
 class _Band(Editor):
@@ -257,6 +306,7 @@ class ParameterForm(QWidget):
     def __init__(self, specs: Sequence[ParameterSpec]) -> None:
         super().__init__()
         self.editors = {spec.name: _editor_for(spec) for spec in specs}
+        self._titles: dict[str, QWidget] = {}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(5)
@@ -264,7 +314,7 @@ class ParameterForm(QWidget):
         grid.setColumnStretch(0, 2)
         grid.setColumnStretch(1, 3)
         for name, editor in self.editors.items():
-            title = label(editor.spec.title, "muted", wrap=True)
+            title = self._titles[name] = label(editor.spec.title, "muted", wrap=True)
             describe(title, editor.spec.title, editor.spec.help)
             line = grid.rowCount()
             if editor.spec.kind is tuple:
@@ -278,5 +328,12 @@ class ParameterForm(QWidget):
 
     def set_values(self, values: Mapping[str, Any]) -> None:
         """Show these values, and defaults for the rest, without signalling."""
+        values = {name: values.get(name, each.spec.default) for name, each in self.editors.items()}
         for name, editor in self.editors.items():
-            editor.show_value(values.get(name, editor.spec.default))
+            editor.show_value(values[name])
+            for part in (editor, self._titles[name]):
+                part.setEnabled(editor.spec.applies(values))
+
+    def show_resolved(self, values: Mapping[str, Any]) -> None:
+        for name, editor in self.editors.items():
+            editor.show_resolved(values.get(name))

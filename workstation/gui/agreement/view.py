@@ -1,105 +1,81 @@
 """The agreement view: choose a reference and methods, and see how they compare."""
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
-from workstation.analysis.agreement_trials import MethodAgreement
-from workstation.analysis.reference import Reference, file_reference, own_references
-from workstation.formats.reference import read_reference
+from workstation.analysis.agreement.trials import MethodAgreement
+from workstation.analysis.reference import Reference, own_references
+from workstation.analysis.reference_edits import Marks
 
-from ..dialogs import choose_recordings
-from ..document import Document
-from ..jobs import Jobs
-from ..plots import Plot
-from ..widgets import STRETCH, Banner, MessageOr, button, column, describe, label, panel, row
-from .figures import agreement_table, show_bland_altman, show_lengths, show_table, show_trend
+from ..widgets import STRETCH, Banner, MessageOr, button, column, describe, label, row
+from ..workspace import Context
+from .folder_dialog import FolderDialog
+from .loading import load_reference
+from .methods_button import MethodsButton
+from .results import Results
 from .work import Outcome, compare_methods
 
-_BLAND_ALTMAN, _ERROR_BY_LENGTH, _CHANGE_BY_LENGTH = _DETAILS = (
-    "Bland–Altman",
-    "Error by window length",
-    "Change by window length",
-)
 _NO_REFERENCE = (
     "This recording has no reference. Load a list of breath times or a table of rates, or mark "
-    "the breaths on the Reference page."
+    "the breaths on the Reference page. The Lengths page needs none."
 )
 
 
 class AgreementView(QWidget):
     """It works only while it is showing. The status bar has the progress and a Cancel button."""
 
-    def __init__(self, document: Document, jobs: Jobs) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._document, self._jobs = document, jobs
-        self.results: list[MethodAgreement] = []
-        self._loaded: list[Reference] = []
+        self._context, self._document, self._jobs = context, context.document, context.jobs
         self._references: list[Reference] = []
-        self._others: list[str] = []
+        self._marks = Marks()
         self._inputs: tuple[object, ...] = ()
         self._done: dict[str, MethodAgreement] = {}
         self._is_current = False
-        self._add_controls()
         self._lay_out()
-        document.opened.connect(self._start_afresh)
-        document.changed.connect(self._follow_document)
-        document.result_changed.connect(self._follow_document)
+        self.reference_box.currentIndexChanged.connect(self._follow_inputs)
+        self.methods.changed.connect(self._compare)
+        self.results.detail_box.currentIndexChanged.connect(self._compare)
+        self._document.changed.connect(self._follow_document)
+        self._document.result_changed.connect(self._follow_document)
         self._follow_document()
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._is_current:
             self._compare()
 
-    def _add_controls(self) -> None:
+    def _lay_out(self) -> None:
         self.reference_box = QComboBox()
         self.reference_box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.reference_box.setMaximumWidth(220)
+        self.reference_box.setMaximumWidth(190)
+        self.reference_box.setMinimumWidth(90)
         describe(self.reference_box, "Reference", "What the methods are held against")
-        self.reference_box.currentIndexChanged.connect(self._follow_inputs)
-        self.methods_menu = QMenu(self)
-        self.methods_button = QPushButton("Methods")
-        self.methods_button.setMenu(self.methods_menu)
-        describe(self.methods_button, "Methods", "Add methods, with their default parameters")
-        self.methods_button.setEnabled(False)
-        self.detail_box = QComboBox()
-        self.detail_box.addItems(_DETAILS)
-        describe(self.detail_box, "Second plot", "Bland–Altman, or the window-length study")
-        self.detail_box.currentIndexChanged.connect(self._compare)
-
-    def _lay_out(self) -> None:
+        self.methods, self.results = MethodsButton(), Results()
         self.banner = Banner(closable=False)
-        self.table = agreement_table()
-        self.table.itemSelectionChanged.connect(self._draw_detail)
-        self.trend = Plot("Shown rates", "Time (min:s)", "Breaths/min", clock_axis=True)
-        self.detail = Plot()
-        self._figures = panel(column(self.table, (row((self.trend, 3), (self.detail, 2)), 1)))
         self._faces = MessageOr()
         self.message = self._faces.message
-        self._faces.addWidget(self._figures)
-        load = button("Load…", "Use a file of breath times or a table of rates", self._load)
+        self._faces.addWidget(self.results)
         controls = row(
             label("Reference"),
             self.reference_box,
-            load,
-            self.methods_button,
+            button("Load…", "Use a file of breath times or a table of rates", self._load),
+            self.methods,
+            button("Folder…", "Compare these methods over many recordings", self._open_folder),
             STRETCH,
-            self.detail_box,
+            self.results.detail_box,
+            self.results.table_button,
+            spacing=6,
         )
         self.setLayout(column(controls, self.banner, (self._faces, 1), spacing=6, margin=6))
 
-    def _start_afresh(self) -> None:
-        self._jobs.cancel((self, "load"))
-        self._loaded = []
-
     def _follow_document(self) -> None:
-        recording = self._document.recording
-        self._list_references(own_references(recording) if recording else [])
-
-    def _list_references(self, own: list[Reference], choice: str = "") -> None:
-        self._references = [*own, *self._loaded]
+        recording, box = self._document.recording, self.reference_box
+        self._references = own_references(recording) if recording else []
         labels = [each.label + " (manual)" * each.manual for each in self._references]
-        box = self.reference_box
-        choice = choice or box.currentText()
+        marks = Marks.of(recording) if recording else Marks()
+        # Marks that were just loaded or corrected are what the user wants scored.
+        choice = box.currentText() if marks == self._marks else ""
+        self._marks = marks
         box.blockSignals(True)
         box.clear()
         box.addItems(labels or ["none"])
@@ -112,31 +88,22 @@ class AgreementView(QWidget):
         """Drop the results if anything that they rest on has changed."""
         recording = self._document.recording
         inputs = (
-            recording and (recording.channels, recording.breaths_s, recording.exclusions),
+            recording and (recording.channels, recording.exclusions),
+            self._marks,
             self._document.result,
             self._document.problem,
             self.reference_box.currentText(),
-            tuple(self._loaded),
         )
         if inputs != self._inputs:
-            self._inputs, self._done, self.results = inputs, {}, []
+            self._inputs, self._done = inputs, {}
+            self._say("")
             self._compare()
 
     def _load(self) -> None:
-        recording = self._document.recording
-        if recording and (paths := choose_recordings(self, "Load a reference")):
-            self._jobs.start(
-                (self, "load"),
-                f"Reading {paths[0].name}",
-                lambda _: file_reference(read_reference(paths[0]), recording),
-                self._take_loaded,
-                lambda problem: self.banner.tell(problem, "danger"),
-            )
+        load_reference(self, self._document, self._jobs, lambda t: self.banner.tell(t, "danger"))
 
-    def _take_loaded(self, reference: Reference) -> None:
-        self._loaded = [*(r for r in self._loaded if r.label != reference.label), reference]
-        if recording := self._document.recording:
-            self._list_references(own_references(recording), reference.label)
+    def _open_folder(self) -> None:
+        self._context.shared(FolderDialog).open_with(chosen=list(self.methods.chosen.values()))
 
     def _compare(self) -> None:
         self._jobs.cancel(self)
@@ -148,10 +115,10 @@ class AgreementView(QWidget):
         elif recording is None or result is None:
             self._say(self._document.problem or "Waiting for the analysis…")
         elif self._is_current:
-            if not self.results:
+            if not self.results.shown:
                 self._say("Comparing…")
             reference = self._references[self.reference_box.currentIndex()]
-            request = (tuple(self._others), self.detail_box.currentText() != _BLAND_ALTMAN)
+            request = (tuple(self.methods.chosen.values()), self.results.breakdown == "lengths")
             done = dict(self._done)
             self._jobs.start(
                 self,
@@ -165,57 +132,26 @@ class AgreementView(QWidget):
             )
 
     def _offer_retry(self) -> None:
-        if not self.results:
+        if not self.results.shown:
             self._say("")
         retry = button("Compare", "Start the comparison again", self._compare)
         self.banner.tell("The comparison was cancelled.", "info", [retry])
 
     def _say(self, text: str) -> None:
-        self.results = []
+        self.results.show_results(())
         self._faces.say(text)
 
     def _show(self, outcome: Outcome) -> None:
         self._done |= outcome.results
-        self._list_methods(outcome.usable)
+        self.methods.offer(outcome.usable, outcome.in_use)
         self.banner.tell(" ".join(outcome.problems), "warning")
         results = list(outcome.results.values())
-        if not results:
+        if outcome.problems and not results:
+            self._say("")
+        elif not results:
             self._say("The method in use reads the reference itself. Add another under Methods.")
-            return
-        if not results[0].agreement.windows:
+        elif not results[0].agreement.windows:
             self._say("This reference gives no rate for any window. Choose another.")
-            return
-        self.results = results
-        selected = min(max(self.table.currentRow(), 0), len(results) - 1)
-        show_table(self.table, results)
-        self.table.selectRow(selected)
-        show_trend(self.trend, results)
-        self._draw_detail()
-        self._faces.setCurrentWidget(self._figures)
-
-    def _list_methods(self, names: tuple[str, ...]) -> None:
-        own = self._document.settings.method if self._document.settings else ""
-        self.methods_menu.clear()
-        for name in names:
-            entry = self.methods_menu.addAction(name.replace("&", "&&"))
-            entry.setCheckable(True)
-            entry.setChecked(name == own or name in self._others)
-            entry.setEnabled(name != own)
-            entry.triggered.connect(lambda checked, name=name: self._choose([name], checked))
-        self.methods_menu.addSeparator()
-        self.methods_menu.addAction("All of them", lambda: self._choose(list(names), True))
-        self.methods_button.setEnabled(bool(names))
-
-    def _choose(self, names: list[str], wanted: bool) -> None:
-        self._others = [name for name in self._others if name not in names] + names * wanted
-        self._compare()
-
-    def _draw_detail(self) -> None:
-        if not self.results:
-            return
-        choice = self.detail_box.currentText()
-        if choice == _BLAND_ALTMAN:
-            index = min(max(self.table.currentRow(), 0), len(self.results) - 1)
-            show_bland_altman(self.detail, self.results[index], index)
         else:
-            show_lengths(self.detail, self.results, choice == _CHANGE_BY_LENGTH)
+            self.results.show_results(results)
+            self._faces.setCurrentWidget(self.results)

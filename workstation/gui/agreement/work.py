@@ -1,22 +1,22 @@
 """What the agreement view computes, away from the window's thread."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
-from workstation.analysis.agreement_trials import STUDY_LENGTHS_S, MethodAgreement, pool, run_trial
+from workstation.analysis.agreement.candidates import Candidate, candidate_of, shipped_candidates
+from workstation.analysis.agreement.trials import STUDY_LENGTHS_S, MethodAgreement, pool, run_trial
+from workstation.analysis.channel_choice import named_channel
 from workstation.analysis.reference import Reference, is_independent
-from workstation.analysis.settings import rate_settings
+from workstation.analysis.settings import rate_method, rate_settings
 from workstation.model import InputError, Progress, RateResult, RateSettings, Recording
-from workstation.sdk import RateMethod
-from workstation.sdk.discovery import catalog
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`usable` names every method that could be compared; `problems` has one sentence a failure."""
+    """`usable` is all that could be compared; `problems` has one sentence a failure."""
 
-    usable: tuple[str, ...]
+    in_use: Candidate
+    usable: tuple[Candidate, ...]
     results: dict[str, MethodAgreement]
     problems: tuple[str, ...]
 
@@ -25,49 +25,52 @@ def compare_methods(
     recording: Recording,
     result: RateResult,
     reference: Reference,
-    others: Sequence[str],
+    others: Sequence[Candidate],
     with_lengths: bool,
     earlier: Mapping[str, MethodAgreement],
     progress: Progress,
 ) -> Outcome:
-    """Score `result`, and `others` with their defaults on its windows, reusing `earlier` work."""
-    usable = _usable_settings(recording, result.settings, reference)
-    wanted = [name for name in dict.fromkeys([result.settings.method, *others]) if name in usable]
+    """Score `result`, and `others` on its windows, reusing `earlier` work."""
+    own, in_use, offered = result.settings, candidate_of(result.settings), shipped_candidates()
+    settings = {each.label: _settings_for(recording, own, each) for each in (*offered, *others)}
+    settings[in_use.label] = own
+    usable = {
+        key: each for key, each in settings.items() if each and is_independent(reference, each)
+    }
+    wanted = [key for key in dict.fromkeys(c.label for c in (in_use, *others)) if key in usable]
     results: dict[str, MethodAgreement] = {}
     problems = []
-    for done, name in enumerate(wanted):
-        if name in earlier and (earlier[name].lengths or not with_lengths):
-            results[name] = earlier[name]
+    for done, label in enumerate(wanted):
+        if label in earlier and (earlier[label].lengths or not with_lengths):
+            results[label] = earlier[label]
             continue
         try:
             trial = run_trial(
                 recording,
-                usable[name],
+                usable[label],
                 reference,
-                (*STUDY_LENGTHS_S, result.settings.window_s) if with_lengths else (),
-                result if usable[name] is result.settings else None,
+                (*STUDY_LENGTHS_S, own.window_s) if with_lengths else (),
+                result if usable[label] is own else None,
                 lambda share: progress((done + share) / len(wanted)),  # noqa: B023
+                label,
             )
-            results[name] = pool([trial])
+            results[label] = pool([trial])
         except InputError as error:
             problems.append(str(error))
-    return Outcome(tuple(usable), results, tuple(problems))
+    return Outcome(in_use, tuple(c for c in offered if c.label in usable), results, tuple(problems))
 
 
-def _usable_settings(
-    recording: Recording, own: RateSettings, reference: Reference
-) -> dict[str, RateSettings]:
-    plugins = catalog().all(RateMethod)
-    own_roles = next((plugin.roles for plugin in plugins if plugin.name == own.method), None)
-    found = {own.method: own}
-    for plugin in plugins:
-        if plugin.name not in found:
-            with suppress(InputError):  # it needs other channels, or a longer window
-                found[plugin.name] = rate_settings(
-                    recording,
-                    plugin.name,
-                    channel=own.channels[0] if plugin.roles == own_roles else None,
-                    window_s=own.window_s,
-                    hop_s=own.hop_s,
-                )
-    return {name: each for name, each in found.items() if is_independent(reference, each)}
+def _settings_for(recording: Recording, own: RateSettings, other: Candidate) -> RateSettings | None:
+    """Return None if it needs other channels, or a longer window."""
+    try:
+        reads_alike = rate_method(other.method).roles[0] == rate_method(own.method).roles[0]
+        return rate_settings(
+            recording,
+            other.method,
+            channel=named_channel(recording, own) if reads_alike else None,
+            window_s=own.window_s,
+            hop_s=own.hop_s,
+            parameters=other.parameters,
+        )
+    except InputError:
+        return None

@@ -7,13 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QWidget
 
+from workstation.analysis.stored import older_version_notice
 from workstation.model import InputError
+from workstation.sdk.discovery import reload_plugins
 
 from ..menus import Menus
 from ..widgets import Banner, action, button, card, column, panel, row
 from ..workspace import Context
 from .edits import Edits
 from .focus import Focus
+from .marking import Marking
 from .overview import Overview
 from .reading import Reading
 from .recipes import as_command, as_python
@@ -31,11 +34,12 @@ class Desk(QWidget):
         self._context, self._document = context, context.document
         self.focus = Focus(context, self)
         self.edits = Edits(context, self.focus)
-        self.overview = Overview(context, self.focus, self.edits)
+        self.marking = Marking(context, self.focus)
+        self.overview = Overview(context, self.focus, self.edits, self.marking)
         self.problem = Banner(closable=False)
         self.reading = Reading(self.focus)
         self.settings_panel = SettingsPanel(context, self.focus, self.edits)
-        self.tabs = Tabs(context, self.focus, self.edits)
+        self.tabs = Tabs(context, self.focus, self.edits, self.marking)
         self._splitter = QSplitter(
             Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8
         )
@@ -43,6 +47,7 @@ class Desk(QWidget):
         self._add_actions()
         self._document.opened.connect(self._start_over)
         self._document.result_changed.connect(self._show_problem)
+        self._document.changed.connect(self._show_problem)
         self._start_over()
         self._show_problem()
 
@@ -70,6 +75,22 @@ class Desk(QWidget):
         if recording and settings:
             self._copy("command", lambda: as_command(recording, self._document.source, settings))
 
+    def reload_plugins(self) -> None:
+        self._context.jobs.start(
+            reload_plugins, "Reloading the plugins", lambda _: reload_plugins(), self._use_plugins
+        )
+
+    def _use_plugins(self, failures: list[str]) -> None:
+        """A stored result stays as it is. Anything else is analysed again with the new code."""
+        self.settings_panel.find_plugins()
+        recording, settings = self._document.recording, self._document.settings
+        if recording and settings and all(settings != r.settings for r in recording.results):
+            self.edits.follow_plugin()
+        self._document.analyze(afresh=True)
+        self.focus.inspect_again()
+        if not failures:
+            self._context.mention.emit("The plugins were reloaded.")
+
     def _copy(self, what: str, make_text: Callable[[], str]) -> None:
         try:
             QApplication.clipboard().setText(make_text())
@@ -79,13 +100,20 @@ class Desk(QWidget):
             self._context.mention.emit(f"The {what} is on the clipboard.")
 
     def _start_over(self) -> None:
+        self.marking.refresh()
         for part in (self.settings_panel, self.overview, self.focus):
             part.start_over()
 
     def _show_problem(self) -> None:
         document = self._document
-        again = button("Analyse again", "Analyse the whole recording", document.analyze)
-        self.problem.tell(document.problem, "warning", [again] if document.settings else [])
+        notice = older_version_notice(document.settings) if document.settings else ""
+        buttons = []
+        if notice:
+            tip = "Analyse with the installed version. The stored result is kept, under Saved."
+            buttons.append(button("Analyse anew", tip, self.edits.renew))
+        elif document.problem and document.settings:
+            buttons.append(button("Analyse again", "Analyse the whole recording", document.analyze))
+        self.problem.tell(notice or document.problem, "warning", buttons)
 
     def _lay_out(self) -> None:
         self._splitter.addWidget(card(column(self.overview, margin=6)))
@@ -113,6 +141,7 @@ class Desk(QWidget):
 
     def _add_actions(self) -> None:
         menus, focus, edits = self._context.shared(Menus), self.focus, self.edits
+        marking = self.marking
         entries: dict[QMenu, list[tuple[str, str, Callable[[], object], str]]] = {
             menus.edit_menu: [
                 (
@@ -121,12 +150,12 @@ class Desk(QWidget):
                     edits.toggle_exclusion,
                     "X",
                 ),
-                ("Add breath", "Add a reference breath at the pointer", edits.add_breath, "B"),
-                ("Move breath", "Move the nearest breath to the pointer", edits.move_breath, "M"),
+                ("Add breath", "Add a reference breath at the pointer", marking.add_breath, "B"),
+                ("Move breath", "Move the nearest breath to the pointer", marking.move_breath, "M"),
                 (
                     "Delete breath",
                     "Delete the breath nearest the pointer",
-                    edits.delete_breath,
+                    marking.delete,
                     "Del",
                 ),
                 (
@@ -136,6 +165,7 @@ class Desk(QWidget):
                     "Ctrl+Shift+C",
                 ),
                 ("Copy as command", "A command that gives this result", self.copy_command, ""),
+                ("Reload plugins", "Read your plugins anew", self.reload_plugins, "F5"),
             ],
             menus.view_menu: [
                 ("Previous window", "One hop back", lambda: focus.step(-1), "Left"),

@@ -1,17 +1,18 @@
 """The changes that a researcher can make, each as one step that can be undone."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from workstation.analysis.channel_choice import default_channels, named_channel
 from workstation.analysis.settings import default_method, rate_method, rate_settings
-from workstation.model import Gap, InputError, RateSettings, Role
+from workstation.model import Gap, InputError, RateSettings, Recording, Role
+from workstation.sdk import Preset, RateMethod
 from workstation.sdk.parameters import ParameterSpec
 
+from ..importing.wording import naming_controls
 from ..workspace import Context
 from .focus import Focus
-
-_SAME_BREATH_S = 0.2
-_REACH_S = 5.0
 
 
 class Edits:
@@ -21,54 +22,71 @@ class Edits:
         self._context, self._document, self._focus = context, context.document, focus
         self._drag = object()
 
-    def specs(self) -> dict[str, ParameterSpec]:
+    def plugin(self) -> type[RateMethod] | None:
         settings = self._document.settings
-        try:
-            specs = rate_method(settings.method).parameter_specs() if settings else ()
-        except InputError:
-            specs = ()  # a stored result can outlive its plugin
-        return {spec.name: spec for spec in specs}
+        return _installed(settings.method) if settings else None
+
+    def specs(self) -> dict[str, ParameterSpec]:
+        plugin = self.plugin()
+        return {spec.name: spec for spec in plugin.parameter_specs()} if plugin else {}
+
+    def presets(self) -> dict[str, Preset]:
+        plugin = self.plugin()
+        return plugin.shipped_presets() if plugin else {}
 
     def values(self) -> dict[str, Any]:
         """Return the parameters of the window in focus."""
         settings = self._document.settings
         if settings is None:
             return {}
-        return {**settings.parameters, **settings.overrides.get(self._focus.start_s, {})}
+        defaults = {name: spec.default for name, spec in self.specs().items()}
+        return {
+            **defaults,
+            **settings.parameters,
+            **settings.overrides.get(self._focus.start_s, {}),
+        }
 
     def choose_method(self, name: str) -> None:
-        """Keep the channel and the windows wherever the new method can use them."""
+        """Go back to how the method was last set; else keep the channel and windows that suit."""
         recording, settings = self._document.recording, self._document.settings
-        if settings and settings.method == name:
+        if recording is None or (settings and settings.method == name):
             return
-        plugin, kept = rate_method(name), {}
-        if recording and settings:
+        plugin, request = rate_method(name), {}
+        if settings:
             channel = recording.channel(settings.channels[0])
             suits = (Role.PPG if channel.role is Role.OTHER else channel.role) in plugin.roles[0]
             fits = suits and plugin.min_window_s <= settings.window_s <= plugin.max_window_s
-            kept = {
-                "channel": channel.name if suits else None,
+            request = {
+                "channel": named_channel(recording, settings) if suits else None,
                 "window_s": settings.window_s if fits else None,
                 "hop_s": settings.hop_s,
             }
-        self._apply("Change method", {"method": name, **kept})
+        last = self._document.latest_settings().get(name)
+        if last and last.version == plugin.version:
+            # A channel chosen since then goes along, unless the old one has choices made by hand.
+            chosen_since = None if last.overrides else request.get("channel")
+            request = self._request_of(recording, last)
+            request["channel"] = chosen_since or request["channel"]
+        self._apply("Change method", {**request, "method": name})
 
-    def choose_channel(self, name: str) -> None:
-        """Keep the method if it reads this kind of channel, or else take that kind's default."""
+    def choose_channel(self, name: str | None) -> None:
+        """Keep the method if it reads this kind of channel, or else take that kind's default.
+
+        None is all of the sensor's channels that the method can use.
+        """
         recording, settings = self._document.recording, self._document.settings
         if recording is None:
             return
-        method = default_method(recording, name)
-        if settings and default_method(recording, settings.channels[0]) == method:
-            self._change("Change channel", channel=name, overrides={})
+        method = default_method(recording, name) if name else None
+        if settings and method in (None, default_method(recording, settings.channels[0])):
+            self._change("Change channel", channel=name)
         else:
             self._apply("Change channel", {"method": method, "channel": name})
 
     def set_windows(self, window_s: float, hop_s: float) -> None:
         settings = self._document.settings
         if settings and (window_s, hop_s) != (settings.window_s, settings.hop_s):
-            # An override belongs to one stretch of samples, which these windows no longer are.
-            self._change("Change windows", window_s=window_s, hop_s=hop_s, overrides={})
+            self._change("Change windows", window_s=window_s, hop_s=hop_s)
 
     def resize_window(self, window_s: float) -> None:
         """Take the nearest whole length that the method allows."""
@@ -86,10 +104,10 @@ class Edits:
         if not dragging:
             self._drag = object()
         if not spec.manual:
-            self._change(label, drag, parameters={**settings.parameters, name: value})
+            self._change(label, drag, parameters={**self._shared_values(), name: value})
             return
         here = {**settings.overrides.get(self._focus.start_s, {}), name: value}
-        if value == settings.parameters[name]:
+        if value == settings.parameters.get(name, spec.default):
             del here[name]
         overrides = {**settings.overrides, self._focus.start_s: here}
         self._change(label, drag, overrides={at: each for at, each in overrides.items() if each})
@@ -97,6 +115,44 @@ class Edits:
     def set_parameters(self, label: str, values: Mapping[str, Any]) -> None:
         """Replace every parameter and drop all overrides. What is not given takes its default."""
         self._change(label, parameters=values, overrides={})
+
+    def apply_preset(self, preset: Preset) -> None:
+        window = {} if preset.window_s is None else {"window_s": preset.window_s}
+        self._change("Apply preset", None, parameters=preset.parameters, **window)
+
+    def any_rate_preset(self) -> Preset | None:
+        """Return the method's preset for any rate, if that would change anything."""
+        specs, values = self.specs(), self.values()
+        for preset in self.presets().values():
+            wanted = preset.parameters.items() if preset.any_rate else ()
+            if any(
+                specs[key].parse(value) != specs[key].parse(values[key]) for key, value in wanted
+            ):
+                return preset
+        return None
+
+    def look_at_any_rate(self) -> None:
+        """The user's other parameters stay."""
+        if preset := self.any_rate_preset():
+            self.apply_preset(
+                replace(preset, parameters={**self._shared_values(), **preset.parameters})
+            )
+
+    def follow_plugin(self) -> None:
+        """Take on the version and the parameters of a plugin that was reloaded."""
+        if self.plugin():
+            self._change("Reload plugin")
+
+    def renew(self) -> None:
+        """Analyse with the installed version. The default method starts from its new defaults."""
+        recording, settings = self._document.recording, self._document.settings
+        if recording and settings:
+            request, main = self._request_of(recording, settings), settings.channels[0]
+            if settings.method == default_method(recording, main):
+                request["parameters"] = {}
+            if default_channels(recording, settings.method)[:1] == (main,):
+                request["channel"] = None
+            self._apply("Analyse anew", request)
 
     def restore(self, settings: RateSettings) -> None:
         self._document.edit("Restore analysis", settings=settings)
@@ -124,55 +180,63 @@ class Edits:
         else:
             self.exclude(*span_s)
 
-    def add_breath(self) -> None:
-        if self._nearest_breath(_SAME_BREATH_S) is None:
-            self._change_breaths("Add breath", None, self._focus.pointer_s)
-
-    def move_breath(self) -> None:
-        self._change_nearest_breath("Move breath", self._focus.pointer_s)
-
-    def delete_breath(self) -> None:
-        self._change_nearest_breath("Delete breath", None)
-
-    def _change_nearest_breath(self, label: str, new_s: float | None) -> None:
-        nearest_s = self._nearest_breath(_REACH_S)
-        self._change_breaths(label, nearest_s, None if nearest_s is None else new_s)
-
-    def _nearest_breath(self, reach_s: float) -> float | None:
-        recording, at_s = self._document.recording, self._focus.pointer_s
-        if recording is None or at_s is None:
-            return None
-        near = [time_s for time_s in recording.breaths_s if abs(time_s - at_s) <= reach_s]
-        return min(near, key=lambda time_s: abs(time_s - at_s), default=None)
-
-    def _change_breaths(self, label: str, old_s: float | None, new_s: float | None) -> None:
-        recording = self._document.recording
-        if recording is None or (old_s is None and new_s is None):
-            self._context.tell.emit("Point at the breath in a plot, and press the key.", "info")
-            return
-        breaths_s = set(recording.breaths_s) - {old_s}
-        if new_s is not None:
-            breaths_s.add(round(min(max(new_s, 0), recording.duration_s), 3))
-        self._document.edit(label, breaths_s=tuple(sorted(breaths_s)), breaths_edited=True)
-
     def _change(self, label: str, merge_key: object = None, **changes: Any) -> None:
-        if settings := self._document.settings:
-            present = {
-                "method": settings.method,
-                "channel": settings.channels[0],
-                "window_s": settings.window_s,
-                "hop_s": settings.hop_s,
-                "parameters": settings.parameters,
-                "overrides": settings.overrides,
-            }
-            self._apply(label, present | changes, merge_key)
+        """Manual choices are dropped if the change gives them another meaning."""
+        recording, settings = self._document.recording, self._document.settings
+        if recording is None or settings is None:
+            return
+        changed = self._settings_for(self._request_of(recording, settings) | changes)
+        if changed is None:
+            return
+        present = replace(settings, parameters=self._shared_values())
+        if changed.overrides and _basis(changed) != _basis(present):
+            changed = replace(changed, overrides={})
+            self._context.mention.emit(
+                "The choices made by hand no longer mean the same, and were dropped. Undo brings "
+                "them back."
+            )
+        self._document.edit(label, settings=changed, merge_key=merge_key)
 
-    def _apply(self, label: str, request: Mapping[str, Any], merge_key: object = None) -> None:
-        if recording := self._document.recording:
-            try:
-                settings = rate_settings(recording, **request)
-            except InputError as error:
-                self._context.tell.emit(str(error), "warning")
-                self._document.changed.emit()  # puts the controls back
-            else:
-                self._document.edit(label, settings=settings, merge_key=merge_key)
+    def _shared_values(self) -> dict[str, Any]:
+        settings, specs = self._document.settings, self.specs()
+        return {k: v for k, v in settings.parameters.items() if k in specs} if settings else {}
+
+    def _request_of(self, recording: Recording, settings: RateSettings) -> dict[str, Any]:
+        """Return the arguments that give these settings, as far as the plugin still has them."""
+        plugin = _installed(settings.method)
+        known = {spec.name for spec in plugin.parameter_specs()} if plugin else set()
+        is_current = plugin is not None and plugin.version == settings.version
+        return {
+            "method": settings.method,
+            "channel": named_channel(recording, settings),
+            "window_s": settings.window_s,
+            "hop_s": settings.hop_s,
+            "parameters": {k: value for k, value in settings.parameters.items() if k in known},
+            "overrides": settings.overrides if is_current else {},
+        }
+
+    def _apply(self, label: str, request: Mapping[str, Any]) -> None:
+        if settings := self._settings_for(request):
+            self._document.edit(label, settings=settings)
+
+    def _settings_for(self, request: Mapping[str, Any]) -> RateSettings | None:
+        recording = self._document.recording
+        try:
+            return rate_settings(recording, **request) if recording else None
+        except InputError as error:
+            self._context.tell.emit(naming_controls(str(error)), "warning")
+            self._document.changed.emit()  # puts the controls back
+            return None
+
+
+def _installed(method: str) -> type[RateMethod] | None:
+    try:
+        return rate_method(method)
+    except InputError:
+        return None  # a stored result can outlive its plugin
+
+
+def _basis(settings: RateSettings) -> object:
+    """A manual choice belongs to one stretch of samples, taken apart in one way."""
+    method = rate_method(settings.method)(settings.parameters)
+    return settings.channels, settings.window_s, settings.hop_s, method.basis_of_manual_choices()

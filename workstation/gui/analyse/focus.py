@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from workstation.analysis.inspection import Inspection, inspect_window
+from workstation.analysis.views.inspection import Inspection, inspect_window
 from workstation.analysis.windows import window_count, window_span
 from workstation.model import Gap, RateSettings
 
@@ -37,9 +37,11 @@ class Focus(QObject):
         self.inspection: Inspection | None = None
         self.message = ""
         self._requested: _Request | None = None
+        self._is_unmoved = False
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
         self._patience.timeout.connect(self._lose_patience)
         self._document.changed.connect(self._follow_document)
+        self._document.result_changed.connect(self._go_to_first_rate)
 
     @property
     def span_s(self) -> tuple[float, float] | None:
@@ -47,10 +49,15 @@ class Focus(QObject):
         return (self.start_s, self.start_s + settings.window_s) if settings else None
 
     def start_over(self) -> None:
+        self.start_s, self._is_unmoved = 0.0, True
+        self.inspect_again()
+        self._go_to_first_rate()
+
+    def inspect_again(self) -> None:
         self.stop()
         self._requested = None
         self._show(None, WORKING if self._document.settings else self._document.problem)
-        self.move_to(0.0)
+        self._follow_document()
 
     def stop(self) -> None:
         self._patience.stop()
@@ -58,6 +65,10 @@ class Focus(QObject):
 
     def move_to(self, start_s: float) -> None:
         """Go to the window that starts nearest to `start_s`."""
+        self._is_unmoved = False
+        self._place(start_s)
+
+    def _place(self, start_s: float) -> None:
         recording, settings = self._document.recording, self._document.settings
         if recording and settings:
             last = max(window_count(recording, settings) - 1, 0)
@@ -81,7 +92,13 @@ class Focus(QObject):
             self.pointed.emit()
 
     def _follow_document(self) -> None:
-        self.move_to(self.start_s)
+        self._place(self.start_s)
+
+    def _go_to_first_rate(self) -> None:
+        """A recording opens on a measured window, unless the user has begun to work on another."""
+        result = self._document.result
+        if result and self._is_unmoved and not self._document.undo_label:
+            self.move_to(next((each.start_s for each in result.estimates if each.rate_bpm), 0.0))
 
     def _inspect(self) -> None:
         recording, settings, start_s = (

@@ -3,13 +3,13 @@
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from workstation.analysis.inspection import spectrum_map
+from workstation.analysis.views.spectrum_map import spectrum_map
+from workstation.figures.steps import map_panel
 from workstation.model import RateResult, TimeFrequency
 
 from ..widgets import MessageOr
 from ..workspace import Context
 from .focus import Focus
-from .steps.curves import show_map
 from .time_plot import TimePlot
 
 
@@ -54,5 +54,5 @@ class MapPage(QWidget):
 
     def _show(self, spectra: TimeFrequency, result: RateResult) -> None:
         self._mapped = result
-        show_map(self.plot, spectra)
+        self.plot.show_panel(map_panel(spectra))
         self._faces.setCurrentWidget(self.plot)

@@ -4,14 +4,15 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from workstation.analysis.summary import summarize
-from workstation.model import clock_text
+from workstation.model import Reason, clock_text
 
 from ..menus import Menus
 from ..theme import icon
-from ..widgets import STRETCH, ElidedLabel, column, row
+from ..widgets import STRETCH, ElidedLabel, button, column, describe, row
 from ..workspace import Context
 from .edits import Edits
 from .focus import Focus
+from .marking import Marking
 from .overview_trend import OverviewTrend
 from .overview_wave import OverviewWave
 
@@ -19,13 +20,15 @@ _AXIS_WIDTH_PX = 46
 
 
 class Overview(QWidget):
-    def __init__(self, context: Context, focus: Focus, edits: Edits) -> None:
+    def __init__(self, context: Context, focus: Focus, edits: Edits, marking: Marking) -> None:
         super().__init__()
         self._document = document = context.document
         self._name, self.facts = ElidedLabel(look="heading"), ElidedLabel(look="muted")
         self._name.setMaximumWidth(300)
+        self._edits = edits
+        self.any_rate_button = button("", "", edits.look_at_any_rate, "narrow")
         self._findings = ElidedLabel(look="muted")
-        self.wave = OverviewWave(context, focus, edits)
+        self.wave = OverviewWave(context, focus, edits, marking)
         self.trend = OverviewTrend(context, focus)
         self.trend.setXLink(self.wave)
         for plot in (self.wave, self.trend):
@@ -41,7 +44,14 @@ class Overview(QWidget):
                 ("report", menus.report),
             )
         ]
-        header = row(self._name, self.facts, STRETCH, row(*tools, spacing=0), spacing=12)
+        header = row(
+            self._name,
+            self.facts,
+            self.any_rate_button,
+            STRETCH,
+            row(*tools, spacing=0),
+            spacing=12,
+        )
         header.setContentsMargins(6, 0, 0, 0)
         self._findings.setContentsMargins(6, 0, 0, 0)
         self.setLayout(column(header, self._findings, (self.wave, 2), (self.trend, 3), spacing=2))
@@ -49,8 +59,8 @@ class Overview(QWidget):
         document.result_changed.connect(self._describe)
 
     def start_over(self) -> None:
-        for plot in (self.wave, self.trend):
-            plot.refresh()
+        self.wave.refresh()
+        self.trend.start_over()
         self.show_all()
         self._describe()
 
@@ -66,8 +76,10 @@ class Overview(QWidget):
         if recording is None:
             return
         facts = [recording.subject_code, clock_text(recording.duration_s)]
+        outside = 0
         if document.result:
             summary = summarize(document.result.estimates)
+            outside = dict(summary.reasons).get(Reason.OUT_OF_BAND, 0)
             if summary.median_bpm is not None:
                 facts.append(f"median {summary.median_bpm:.1f}/min")
             facts.append(f"{summary.shown} of {summary.windows} windows measured")
@@ -79,6 +91,11 @@ class Overview(QWidget):
         latest = {finding.kind: finding.summary for finding in recording.findings}
         self._findings.setText("   ".join(latest.values()))
         self._findings.setVisible(bool(latest))
+        preset = self._edits.any_rate_preset() if outside else None
+        self.any_rate_button.setVisible(preset is not None)
+        if preset:
+            self.any_rate_button.setText(f"{outside} outside the band: try any rate")
+            describe(self.any_rate_button, "Try any rate", preset.summary)
 
 
 def _tool(entry: QAction, icon_name: str) -> QToolButton:

@@ -1,11 +1,15 @@
-"""The rate over the whole recording, with its uncertainty and any reference."""
+"""The rate over the whole recording, with its uncertainty, best guesses and any reference."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from workstation.analysis.envelope import Envelope
 from workstation.analysis.reference import own_reference_rates
-from workstation.analysis.trend import Trend, trend_of
-from workstation.model import FloatArray, RateResult, advice_for
+from workstation.analysis.reference_edits import Marks
+from workstation.figures.layers import Panel
+from workstation.figures.rates import RATE_LABEL, WITHHELD_LABEL, trend_panel
+from workstation.model import FloatArray, RateResult
 
 from ..plots import Band, Line
 from ..workspace import Context
@@ -13,14 +17,16 @@ from .focus import Focus
 from .time_plot import TimePlot
 
 _MAX_POINTS = 600
-_LEAST_RANGE_BPM = 8.0
 
 
 class OverviewTrend(TimePlot):
+    """While a new result is on its way, the last one stays, greyed and named as out of date."""
+
     def __init__(self, context: Context, focus: Focus) -> None:
-        super().__init__(focus, "Breathing rate", "Breaths/min")
+        super().__init__(focus, "Breathing rate", RATE_LABEL)
         self._document, self._jobs = context.document, context.jobs
-        self.trend: Trend | None = None
+        self._result: RateResult | None = None
+        self._panel = Panel()
         self._reference_bpm: FloatArray | None = None
         self._reference_key: tuple[object, ...] = ()
         self.view_box.disableAutoRange()
@@ -30,27 +36,30 @@ class OverviewTrend(TimePlot):
         self._document.result_changed.connect(self.refresh)
         self._document.changed.connect(self._fetch_reference)
 
+    def start_over(self) -> None:
+        self._result = None
+        self.refresh()
+
     def refresh(self) -> None:
-        result = self._document.result
-        self.trend = trend_of(result) if result else None
+        if self._document.result or self._document.problem:
+            self._result = self._document.result
         self._fetch_reference()
-        self._show_focus()
-        self._fit()
+        self._lay_out()
 
     def show_all(self) -> None:
         if recording := self._document.recording:
             self.show_span(0, max(recording.duration_s, 1))
 
-    def full_lines(self) -> list[Line]:
-        return self._lines(slice(None), thinned=False)
+    def panels(self) -> list[Panel]:
+        return [replace(self._panel, x_range=self.x_range)]
 
     def _fetch_reference(self) -> None:
         recording, result = self._document.recording, self._document.result
         if recording is None or result is None:
             return
         settings = result.settings
-        windows = (settings.channels, settings.window_s, settings.hop_s)
-        key = (recording.channels, recording.breaths_s, recording.exclusions, windows)
+        windows = (settings.channels, settings.window_s, settings.hop_s, len(result.estimates))
+        key = (recording.channels, Marks.of(recording), recording.exclusions, windows)
         if key != self._reference_key:
             self._reference_key, self._reference_bpm = key, None
             self._jobs.start(
@@ -62,64 +71,43 @@ class OverviewTrend(TimePlot):
 
     def _take_reference(self, rates_bpm: FloatArray | None) -> None:
         self._reference_bpm = rates_bpm
-        self._fit()
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        result, recording = self._result, self._document.recording
+        self._panel = Panel()
+        if result and recording and result is self._document.result:
+            self._panel = trend_panel(result, recording, self._reference_bpm, guesses=True)
+        elif result and recording:
+            panel = trend_panel(result, None, self._reference_bpm)
+            label = f"{result.settings.method}, before the change"
+            lines = [line for line in panel.lines if line.style != "points"]
+            lines[-1] = replace(lines[-1], label=label, color="faint", spread=None)
+            self._panel = replace(panel, lines=lines, bands=())
+        self.view_box.setYRange(*(self._panel.y_range or (9, 21)), padding=0)
+        self._show_focus()
+        self._draw()
 
     def _show_focus(self) -> None:
-        bands = [
-            Band(
-                gap.start_s,
-                gap.end_s,
-                "warning",
-                "withheld",
-                hatched=True,
-                tip=f"Withheld: {gap.reason}. {advice_for(gap.reason)}".strip(),
-            )
-            for gap in (self.trend.withheld if self.trend else ())
-        ]
+        # The wave above has the gaps and exclusions.
+        bands = [band for band in self._panel.bands if band.label == WITHHELD_LABEL]
         span_s = self.focus.span_s
         self.set_bands([*bands, Band(*span_s)] if span_s else bands)
 
-    def _fit(self) -> None:
-        rates_bpm = np.concatenate([np.empty(0), *(line.y for line in self.full_lines())])
-        rates_bpm = rates_bpm[np.isfinite(rates_bpm)]
-        low, high = (rates_bpm.min(), rates_bpm.max()) if len(rates_bpm) else (10.0, 20.0)
-        margin = max((_LEAST_RANGE_BPM - high + low) / 2, 1.0)
-        self.view_box.setYRange(max(low - margin, 0), high + margin, padding=0)
-        self._draw()
-
     def _draw(self) -> None:
-        times_s = self.trend.times_s if self.trend else np.empty(0)
-        first, stop = np.searchsorted(times_s, self.view_box.viewRange()[0])
-        self.set_lines(self._lines(slice(max(first - 1, 0), stop + 1), stop - first > _MAX_POINTS))
-
-    def _lines(self, part: slice, thinned: bool) -> list[Line]:
-        trend, result, recording = self.trend, self._document.result, self._document.recording
-        if trend is None or result is None or recording is None:
-            return []
-        times_s, manual = trend.times_s[part], trend.manual[part]
-
-        def points(rates_bpm: FloatArray) -> tuple[FloatArray, FloatArray]:
-            return (
-                _thin(times_s, rates_bpm[part], result) if thinned else (times_s, rates_bpm[part])
-            )
-
-        has_spread = not thinned and np.isfinite(trend.uncertainties_bpm).any()
-        name = result.settings.method + (" ± uncertainty" if has_spread else "")
-        spread = trend.uncertainties_bpm[part] if has_spread else None
-        lines = [Line(*points(trend.rates_bpm), name, width_px=1 if thinned else 2, spread=spread)]
-        if self._reference_bpm is not None:
-            name = "reference (manual)" if recording.breaths_edited else "reference"
-            lines.insert(
-                0, Line(*points(self._reference_bpm), name, 1, "dash", 1 if thinned else 1.5)
-            )
-        if np.isfinite(trend.rates_bpm[trend.manual]).any():
-            steered = (times_s[manual], trend.rates_bpm[part][manual])
-            lines.append(Line(*steered, "manual", 2, "points", 2.5, symbol="d"))
-        return lines
+        self.set_lines([_in_view(line, self.x_range) for line in self._panel.lines])
 
 
-def _thin(
-    times_s: FloatArray, rates_bpm: FloatArray, result: RateResult
-) -> tuple[FloatArray, FloatArray]:
-    envelope = Envelope(float(times_s[0]), result.settings.hop_s, rates_bpm, rates_bpm)
-    return envelope.trace(float(times_s[0]), float(times_s[-1]), _MAX_POINTS + 50)
+def _in_view(line: Line, span_s: tuple[float, float]) -> Line:
+    """Return the part of a line that shows, thinned to what the screen can hold."""
+    first, stop = np.searchsorted(line.x, span_s)
+    part = slice(max(first - 1, 0), stop + 1)
+    x, y = line.x[part], line.y[part]
+    if len(x) <= _MAX_POINTS:
+        return replace(line, x=x, y=y, spread=None if line.spread is None else line.spread[part])
+    if line.style == "points":
+        known = np.flatnonzero(np.isfinite(y))
+        known = known[:: len(known) // _MAX_POINTS + 1]
+        return replace(line, x=x[known], y=y[known])
+    x, y = Envelope(float(x[0]), float(x[1] - x[0]), y, y).trace(x[0], x[-1], _MAX_POINTS + 50)
+    return replace(line, x=x, y=y, spread=None, width_px=1, label=line.label.partition(" ±")[0])

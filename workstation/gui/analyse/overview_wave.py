@@ -1,16 +1,20 @@
 """The whole wave, with the window to drag along it."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 
 from workstation.analysis.envelope import Envelope, envelope_of
+from workstation.figures.layers import Panel
 from workstation.model import Channel, clock_text
 
 from ..plots import Band, Line, Rule
 from ..workspace import Context
 from .edits import Edits
 from .focus import Focus
+from .marking import Marking
 from .time_plot import TimePlot
 
 _MAX_BREATH_MARKS = 250
@@ -22,9 +26,10 @@ class OverviewWave(TimePlot):
 
     band_edge_color = "text"  # a dense wave would hide edges of its own colour
 
-    def __init__(self, context: Context, focus: Focus, edits: Edits) -> None:
+    def __init__(self, context: Context, focus: Focus, edits: Edits, marking: Marking) -> None:
         super().__init__(focus, x_label="")
         self._document, self._jobs, self._edits = context.document, context.jobs, edits
+        self._marking = marking
         self._channel: Channel | None = None
         self._whole: Envelope | None = None
         self._detail: Envelope | None = None
@@ -40,7 +45,7 @@ class OverviewWave(TimePlot):
         self.band_released.connect(self._end_drag)
         self.clicked.connect(lambda time_s, _: focus.centre_on(time_s))
         focus.moved.connect(self._show_focus)
-        self._document.changed.connect(self.refresh)
+        marking.changed.connect(self.refresh)  # with every change of the document too
 
     def refresh(self) -> None:
         recording, settings = self._document.recording, self._document.settings
@@ -56,7 +61,7 @@ class OverviewWave(TimePlot):
                 lambda progress: envelope_of(channel, progress=progress),
                 self._take_whole,
             )
-        self._breaths_s = np.array(recording.breaths_s)
+        self._breaths_s = np.array(self._marking.marks.breaths_s)
         self._show_stretches()
         self.set_rules([Rule(marker.time_s, marker.label, "text") for marker in recording.markers])
         self._draw()
@@ -65,6 +70,9 @@ class OverviewWave(TimePlot):
         if recording := self._document.recording:
             self.show_span(0, max(recording.duration_s, 1))
             self.view_box.setLimits(minXRange=1)
+
+    def panels(self) -> list[Panel]:
+        return [replace(panel, y_label="Amplitude (a.u.)") for panel in super().panels()]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier

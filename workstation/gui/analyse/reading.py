@@ -19,7 +19,7 @@ class Reading(QWidget):
         self.rate, self._unit = label(_NO_NUMBER, "large"), label(look="muted")
         self.rate.setAccessibleName("Breathing rate of this window")
         self.verdict, self._detail = ElidedLabel(), label(look="small", wrap=True)
-        self._detail.setFixedHeight(40)  # three lines, so that the form below keeps still
+        self._detail.setFixedHeight(54)  # four lines, so that the form below keeps still
         self._detail.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self._unit.setContentsMargins(0, 0, 0, 6)
@@ -52,7 +52,7 @@ class Reading(QWidget):
             guess_bpm = estimate.best_guess_bpm
             guess = f"Best guess {guess_bpm:.1f}/min." if guess_bpm else ""
             particulars = particulars and f"{particulars[:1].upper()}{particulars[1:]}."
-            detail = " ".join(filter(None, (particulars, advice_for(cause), guess)))
+            detail = " ".join(filter(None, (particulars, guess, advice_for(cause))))
         elif estimate:
             rate, verdict, tone = f"{estimate.rate_bpm:.1f}", "Measured", "good"
             if estimate.uncertainty_bpm is not None:

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from pprint import pformat
 from typing import Any
 
+from workstation.analysis.channel_choice import named_channel
 from workstation.analysis.settings import rate_method
+from workstation.analysis.stored import older_version_notice
 from workstation.model import InputError, RateSettings, Recording
 
 from ..document import Source
@@ -27,9 +29,8 @@ def as_python(recording: Recording, source: Source, settings: RateSettings, star
     if recording.exclusions or source.is_session:
         spans_s = [(float(gap.start_s), float(gap.end_s)) for gap in recording.exclusions]
         lines.append(f"recording = api.exclude(recording, {spans_s})")
-    shared = (
-        f"{settings.method!r}, channel={settings.channels[0]!r}, window_s={settings.window_s!r}"
-    )
+    channel = _repeatable_channel(recording, settings)
+    shared = f"{settings.method!r}, channel={channel!r}, window_s={settings.window_s!r}"
     here = settings.overrides.get(start_s)
     lines += [
         f"parameters = {pformat(dict(settings.parameters), sort_dicts=False)}",
@@ -55,6 +56,7 @@ def as_command(recording: Recording, source: Source, settings: RateSettings) -> 
     """Return a `breath analyze` command, quoted for this system's shell."""
     if source.path is None:
         raise InputError("A command needs a file to read; save this recording as a session first.")
+    channel = _repeatable_channel(recording, settings)
     specs = {spec.name: spec for spec in rate_method(settings.method).parameter_specs()}
 
     def assignments(values: Mapping[str, Any]) -> list[str]:
@@ -67,7 +69,7 @@ def as_command(recording: Recording, source: Source, settings: RateSettings) -> 
     }
     words = ["breath", "analyze", str(source.path)]
     words += source.options.as_flags() if source.options else []
-    words += ["--method", settings.method, "--channel", settings.channels[0]]
+    words += ["--method", settings.method, *(["--channel", channel] if channel else [])]
     words += ["--window", f"{settings.window_s:.12g}", "--hop", f"{settings.hop_s:.12g}"]
     for assignment in assignments(changed):
         words += ["--set", assignment]
@@ -80,6 +82,15 @@ def as_command(recording: Recording, source: Source, settings: RateSettings) -> 
         words += ["--exclude", "none"]
     words += ["--output", "-"]
     return " ".join(map(_quoted, words))
+
+
+def _repeatable_channel(recording: Recording, settings: RateSettings) -> str | None:
+    """Return the channel to name, or None for all. An older version's result has no recipe."""
+    if older_version_notice(settings):
+        raise InputError("Another version of the method made these rates; analyse anew first.")
+    return (
+        settings.channels[0] if len(settings.channels) == 1 else named_channel(recording, settings)
+    )
 
 
 def _quoted(word: str) -> str:

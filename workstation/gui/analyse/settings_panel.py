@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QFormLayout, QScrollArea, QWidget
 
+from workstation.analysis.channel_choice import default_channels
 from workstation.analysis.settings import MIN_HOP_S, choose_channels
 from workstation.model import InputError, RateSettings, Recording, Role
 from workstation.sdk import RateMethod
@@ -17,6 +18,7 @@ from .focus import Focus
 from .presets import Presets
 
 _LONGEST_S = 3600
+ALL_CHANNELS = "all of this sensor's channels"
 
 
 class SettingsPanel(QWidget):
@@ -24,7 +26,9 @@ class SettingsPanel(QWidget):
         super().__init__()
         self._context, self._document, self._edits = context, context.document, edits
         self._methods: list[type[RateMethod]] = []
-        self._form_method: str | None = None
+        self._form_specs: object = None
+        self._focus = focus
+        self._failures = ""
         self.form = ParameterForm(())
         self.channel_box = choice_box("Channel", "The channel to analyse")
         self.method_box = choice_box("Method", "The rate method")
@@ -55,7 +59,11 @@ class SettingsPanel(QWidget):
             box.valueChanged.connect(self._set_windows)
         self._document.changed.connect(self._show_settings)
         focus.moved.connect(self._show_values)
-        context.jobs.start(
+        focus.inspected.connect(self._show_resolved)
+        self.find_plugins()
+
+    def find_plugins(self) -> None:
+        self._context.jobs.start(
             self,
             "",
             lambda _: (catalog().all(RateMethod), catalog().failures()),
@@ -64,6 +72,7 @@ class SettingsPanel(QWidget):
 
     def start_over(self) -> None:
         self.channel_box.clear()
+        self.channel_box.addItem(ALL_CHANNELS, None)
         for channel in self._document.recording.channels if self._document.recording else ():
             facts = [
                 "" if channel.role in (Role.OTHER, channel.name) else channel.role,
@@ -72,12 +81,12 @@ class SettingsPanel(QWidget):
             details = ", ".join([*filter(None, facts), f"{channel.rate_hz:.4g} Hz"])
             self.channel_box.addItem(f"{channel.name} ({details})", channel.name)
         self._list_methods()
-        self.presets.refresh()
 
     def _take_plugins(self, found: tuple[list[type[RateMethod]], list[str]]) -> None:
-        self._methods, failures = found
-        if failures:
-            self._context.tell.emit(" ".join(failures), "warning")
+        self._context.retract.emit(self._failures)
+        self._methods, self._failures = found[0], " ".join(found[1])
+        if self._failures:
+            self._context.tell.emit(self._failures, "warning")
         self._list_methods()
 
     def _list_methods(self) -> None:
@@ -86,15 +95,14 @@ class SettingsPanel(QWidget):
             self.method_box.addItem(plugin.name)
             self.method_box.setItemData(index, tooltip(plugin.summary), Qt.ItemDataRole.ToolTipRole)
         self._show_settings()
+        self.presets.refresh()
 
     def _show_settings(self) -> None:
         recording, settings = self._document.recording, self._document.settings
         if recording is None:
             return
         self._offer_methods(recording, settings)
-        self.channel_box.setCurrentIndex(
-            self.channel_box.findData(settings.channels[0]) if settings else -1
-        )
+        self._show_channel(recording, settings)
         for control in (self.window_box, self.hop_box, self.presets):
             control.setEnabled(settings is not None)
         if settings:
@@ -102,6 +110,19 @@ class SettingsPanel(QWidget):
             self.hop_box.show_value(settings.hop_s)
         self._list_saved(recording, settings)
         self._show_values()
+
+    def _show_channel(self, recording: Recording, settings: RateSettings | None) -> None:
+        """A method that reads one channel has no use for all of them."""
+        box, entries = self.channel_box, self.channel_box.model()
+        assert isinstance(entries, QStandardItemModel)
+        together = default_channels(recording, settings.method) if settings else ()
+        if box.count():
+            entries.item(0).setEnabled(len(together) > 1)
+            box.setItemData(0, tooltip(", ".join(together)), Qt.ItemDataRole.ToolTipRole)
+        if settings and len(together) > 1 and settings.channels == together:
+            box.setCurrentIndex(0)
+        else:
+            box.setCurrentIndex(box.findData(settings.channels[0]) if settings else -1)
 
     def _offer_methods(self, recording: Recording, settings: RateSettings | None) -> None:
         entries = self.method_box.model()
@@ -122,7 +143,7 @@ class SettingsPanel(QWidget):
         saved = [result.settings for result in recording.results]
         self.saved_box.clear()
         for number, each in enumerate(saved, 1):
-            self.saved_box.addItem(f"{number}. {each.method}, {each.channels[0]}")
+            self.saved_box.addItem(f"{number}. {each.method} {each.version}, {each.channels[0]}")
             tip = f"Version {each.version}; {each.window_s:g} s windows every {each.hop_s:g} s"
             self.saved_box.setItemData(number - 1, tooltip(tip), Qt.ItemDataRole.ToolTipRole)
         self.saved_box.setCurrentIndex(
@@ -131,16 +152,19 @@ class SettingsPanel(QWidget):
         self._choices.setRowVisible(self.saved_box, bool(saved))
 
     def _show_values(self) -> None:
-        method = self._document.settings.method if self._document.settings else ""
-        if method != self._form_method:
-            self._form_method = method
-            specs = list(self._edits.specs().values())
+        specs = list(self._edits.specs().values())
+        if specs != self._form_specs:
+            self._form_specs = specs
             self.form = ParameterForm(specs)
             self.form.edited.connect(self._edits.set_parameter)
             body = column(self.form if specs else label("There are none.", "muted"), STRETCH)
             body.setContentsMargins(0, 0, 2, 0)
             self._scroll.setWidget(panel(body))
         self.form.set_values(self._edits.values())
+
+    def _show_resolved(self) -> None:
+        steps = self._focus.inspection.estimate.steps if self._focus.inspection else ()
+        self.form.show_resolved({k: v for step in steps for k, v in step.resolved.items()})
 
     def _set_windows(self) -> None:
         self._edits.set_windows(self.window_box.value(), self.hop_box.value())

@@ -10,22 +10,24 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton
 from workstation.model import Step
 
 from ..agreement.view import AgreementView
-from ..plots import Plot
-from ..plots.export import add_export_actions
+from ..plots.figure_dialog import FigureDialog
+from ..plots.page_export import columns_of, visible_plots
 from ..widgets import describe, tooltip
 from ..workspace import Context
-from .breaths_page import BreathsPage
 from .edits import Edits
 from .focus import Focus
+from .lengths_page import LengthsPage
 from .map_page import MapPage
+from .marking import Marking
+from .reference_page import ReferencePage
 from .steps.page import PagePlan, StepPage, outline_of, plan_pages
 
 _MAX_TAB_LETTERS = 26
-_MIN_TAB_LETTERS = 11
+_MIN_TAB_LETTERS = 7
 
 
 class Tabs(QTabWidget):
-    def __init__(self, context: Context, focus: Focus, edits: Edits) -> None:
+    def __init__(self, context: Context, focus: Focus, edits: Edits, marking: Marking) -> None:
         super().__init__()
         self._document, self._focus, self._edits = context.document, focus, edits
         self._titles: list[str] = []
@@ -33,13 +35,15 @@ class Tabs(QTabWidget):
         self._method = ""
         self.step_pages: list[StepPage] = []
         self.map_page = MapPage(context, focus)
-        self.breaths_page = BreathsPage(context, focus)
-        self.agreement = AgreementView(context.document, context.jobs)
+        self.lengths_page = LengthsPage(context, focus)
+        self.reference_page = ReferencePage(context, focus, marking)
+        self.agreement = AgreementView(context)
         self.setAccessibleName("Steps and views")
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for page, title, tip in (
             (self.map_page, "Map", "The method's spectrum over the whole recording"),
-            (self.breaths_page, "Reference", "The breathing wave; edit reference breaths here"),
+            (self.lengths_page, "Lengths", "This window's rate at other window lengths"),
+            (self.reference_page, "Reference", "The breathing wave; correct the reference here"),
             (self.agreement, "Agreement", "Methods side by side against a reference"),
         ):
             self.setTabToolTip(self.addTab(page, title), tip)
@@ -93,23 +97,32 @@ class Tabs(QTabWidget):
         self.export_menu.aboutToShow.connect(self._list_plots)
         tool = QToolButton()
         tool.setText("Export…")
-        describe(tool, "Export a plot", "A plot as PNG or SVG, or its numbers; also by right-click")
+        describe(tool, "Export", "This tab or one plot as PDF, SVG or PNG; also by right-click")
         tool.setMenu(self.export_menu)
         tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.setCornerWidget(tool)
 
     def _list_plots(self) -> None:
         self.export_menu.clear()
-        for plot in self.window().findChildren(Plot):
-            if plot.isVisible():
-                name = (plot.accessibleName() or "Wave").replace("&", "&&")
-                add_export_actions(self.export_menu.addMenu(name), plot)
+        whole = self.export_menu.addAction("This whole tab as a figure…", self._export_page)
+        whole.setEnabled(bool(visible_plots(self.currentWidget())))
+        self.export_menu.addSeparator()
+        for plot in visible_plots(self.window()):
+            name = (plot.accessibleName() or "Wave").replace("&", "&&")
+            plot.add_export_actions(self.export_menu.addMenu(name))
+
+    def _export_page(self) -> None:
+        index = self.currentIndex()
+        name = self._titles[index] if index < len(self._titles) else self.tabText(index)
+        FigureDialog(self, name, columns_of(self.currentWidget())).open()
 
 
 def _tab_text(title: str, letters: int) -> str:
-    """Shorten a long title to its first phrase; the tooltip and the plot have all of it."""
+    """Shorten a long title to its first phrase or word; the tooltip and the plot have all of it."""
     if len(title) > letters:
         title = re.split(r"[,:(]| (?:and|at|in|of|over|with) ", title)[0].strip()
+    if len(title) > letters and len(words := title.split()) > 2 and words[0].isdigit():
+        title = " ".join(words[:2])
     if len(title) > letters:
         title = title[: letters - 1].rstrip() + "…"
     return title.replace("&", "&&")

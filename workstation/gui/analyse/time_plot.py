@@ -4,15 +4,15 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from workstation.figures.layers import TIME_LABEL
+
 from ..plots import Plot
 from ..theme import theme
 from .focus import Focus
 
-TIME_LABEL = "Time (min:s)"
-
 
 class _Crosshair(QWidget):
-    """A widget rather than an item of the plot, so that it is in no exported picture."""
+    """A widget rather than an item of the plot, so that moving it repaints little."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -38,7 +38,7 @@ class TimePlot(Plot):
 
     def show_span(self, start_s: float, end_s: float) -> None:
         self.view_box.setLimits(xMin=None, xMax=None)
-        self.view_box.setXRange(start_s, end_s, padding=0)
+        super().show_span(start_s, end_s)
         self.view_box.setLimits(xMin=start_s, xMax=end_s)
 
     def _point(self, position: QPointF | None) -> None:

@@ -52,9 +52,10 @@ class AnalyseWorkspace(Workspace):
             self.desk.shut_down()
 
     def _show_desk(self) -> None:
-        if self.desk is None:
+        is_open = self.context.document.recording is not None
+        if is_open and self.desk is None:
             from .desk import Desk
 
             self.desk = Desk(self.context)
             self._pages.addWidget(self.desk)
-            self._pages.setCurrentWidget(self.desk)
+        self._pages.setCurrentIndex(int(is_open))

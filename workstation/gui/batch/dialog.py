@@ -7,15 +7,15 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QBoxLayout, QDialog, QProgressBar, QSpinBox
 
+from workstation.analysis.agreement.candidates import Candidate, shipped_candidates
 from workstation.analysis.batch import BatchRequest, FileOutcome, analyze_files, expand_folders
 from workstation.analysis.settings import DEFAULT_HOP_S, MIN_HOP_S
 from workstation.formats import ReadOptions
 from workstation.formats.estimates_csv import estimates_file
 from workstation.formats.limits import MAX_RATE_HZ
 from workstation.model import InputError, Progress
-from workstation.sdk import RateMethod
-from workstation.sdk.discovery import catalog
 
+from ..agreement.folder_dialog import FolderDialog
 from ..dialogs import choose_folder, choose_output, choose_recordings
 from ..importing.wording import naming_controls
 from ..parameter_form import NumberBox, choice_box
@@ -54,19 +54,24 @@ class BatchDialog(QDialog):
             "Cancel", "Stop, and keep what is done", lambda: self._jobs.cancel(self)
         )
         self.save_button = button(
-            "Save the table…", "Every window of every file, as CSV", self._save
+            "Save the table…", "Every window, with its method's parameters, as CSV", self._save
+        )
+        agreement = button(
+            "Agreement…",
+            "Score these files against their references",
+            lambda: context.shared(FolderDialog).open_with(self._paths),
         )
         self.status = label(look="muted")
-        adding = row(self.add_files_button, self.add_folder_button, self.clear_button, STRETCH)
+        adding = row(
+            self.add_files_button, self.add_folder_button, self.clear_button, STRETCH, agreement
+        )
         running = row(
             self.status, (self._bar, 1), self.cancel_button, self.save_button, self.run_button
         )
         self.setLayout(
             column(adding, self._choices(), self.banner, (self.table.widget, 1), running, margin=12)
         )
-        self._jobs.start(
-            (self, "methods"), "", lambda _: catalog().all(RateMethod), self._list_methods
-        )
+        self._jobs.start((self, "methods"), "", lambda _: shipped_candidates(), self._list_methods)
         self._refresh()
 
     def add_paths(self, paths: Sequence[Path]) -> None:
@@ -130,15 +135,17 @@ class BatchDialog(QDialog):
             choices.addWidget(control, stretch)
         return choices
 
-    def _list_methods(self, methods: list[type[RateMethod]]) -> None:
-        self.method_box.addItems([method.name for method in methods])
+    def _list_methods(self, candidates: list[Candidate]) -> None:
+        self.method_box.addItems([each.label for each in candidates])
 
     def _request(self) -> BatchRequest:
         options, choice = ReadOptions(self.rate_box.value() or None), self.method_box.currentText()
         if choice != _AS_IN_ANALYSE:
-            method = None if choice == _DEFAULT_METHOD else choice
-            window_s = self.window_box.value() or None
-            return BatchRequest(method, None, window_s, self.hop_box.value(), read_options=options)
+            method, _, preset = ("" if choice == _DEFAULT_METHOD else choice).partition(":")
+            windows_s = (self.window_box.value() or None, self.hop_box.value())
+            return BatchRequest(
+                method or None, None, *windows_s, read_options=options, preset=preset
+            )
         settings = self._context.document.settings
         if settings is None:
             raise InputError(

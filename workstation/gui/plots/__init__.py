@@ -1,6 +1,7 @@
 """Plots that follow the theme, keep text as text, and can be exported."""
 
-from .layers import Band, Image, Line, Rule
+from workstation.figures.layers import Band, Image, Line, Rule
+
 from .plot import Plot
 
 __all__ = ["Band", "Image", "Line", "Plot", "Rule"]

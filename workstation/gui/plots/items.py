@@ -8,8 +8,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 
+from workstation.figures.layers import Band, Line, Rule
+
 from ..theme import Colors
-from .layers import Band, Line, Rule
 
 _PEN_STYLES = {
     "solid": Qt.PenStyle.SolidLine,
@@ -57,7 +58,7 @@ class LineItem(pg.PlotCurveItem):
     def paint(self, painter: QPainter, *rest: Any) -> None:
         if self._spread:
             painter.fillPath(*self._spread)
-        # Qt counts a cosmetic pen's width in device pixels, which are finer at 200% and in exports.
+        # Qt counts a cosmetic pen's width in device pixels, which are finer at 200%.
         self.opts["pen"].setWidthF(self._width_px * painter.device().devicePixelRatioF())
         super().paint(painter, *rest)
 

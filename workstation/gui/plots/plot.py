@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont, QHelpEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsTextItem, QMenu, QToolTip
 
+from workstation.figures.layers import TIME_LABEL, Band, Image, Line, Panel, Rule
+
 from ..theme import ColorName, Colors, theme
 from ..widgets import tooltip
 from .axes import ClockAxis
 from .export import add_export_actions
 from .items import Annotations, LineItem
-from .layers import Band, Image, Line, Rule
 
 _KEYS = {"solid": "━", "dash": "╍╍", "dot": "┅┅", "dashdot": "━·"}
 _SYMBOL_KEYS = {"o": "●", "t": "▼", "t1": "▲", "s": "■", "d": "◆", "x": "✕", "+": "✚"}
@@ -24,7 +26,7 @@ _SYMBOL_KEYS = {"o": "●", "t": "▼", "t1": "▲", "s": "■", "d": "◆", "x"
 class Plot(pg.PlotWidget):
     """Hand it layers with the `set_` methods; each call replaces the layers of that kind.
 
-    The title and legend sit above the data, never on it. The context menu exports the picture and
+    The title and legend sit above the data, never on it. The context menu exports the figure and
     the numbers. With `clock_axis`, x is seconds shown as minutes and seconds.
     """
 
@@ -44,6 +46,7 @@ class Plot(pg.PlotWidget):
         self.has_clock_axis = clock_axis
         self.lines: Sequence[Line] = ()
         self.image: Image | None = None
+        self.lanes: Sequence[Panel] = ()
         self.movable_band: pg.LinearRegionItem | None = None
         self._colors = theme().colors
         self._header_html = ""
@@ -78,8 +81,38 @@ class Plot(pg.PlotWidget):
     def rules(self) -> Sequence[Rule]:
         return self._over.rules
 
+    @property
+    def x_range(self) -> tuple[float, float]:
+        low, high = self.view_box.viewRange()[0]
+        return low, high
+
     def sizeHint(self) -> QSize:
         return QSize(320, 160)
+
+    def show_panel(self, panel: Panel) -> None:
+        """Replace every layer, the labels and the ranges."""
+        self.set_labels(panel.title, panel.x_label, panel.y_label)
+        if panel.image or self.image:
+            self.set_image(panel.image)
+        self.set_lines(panel.lines)
+        self.set_bands(panel.bands)
+        self.set_rules(panel.rules)
+        if panel.x_range:
+            self.show_span(*panel.x_range)
+        if panel.y_range:
+            self.view_box.setYRange(*panel.y_range, padding=0)
+        # A band that is being dragged must not have the axis move under it.
+        keeps_x = panel.x_range or (self.movable_band and self.movable_band.isVisible())
+        self.view_box.enableAutoRange(x=None if keeps_x else True, y=panel.y_range is None)
+
+    def show_span(self, low: float, high: float) -> None:
+        self.view_box.setXRange(low, high, padding=0)
+
+    def set_lanes(self, lanes: Sequence[Panel], others: Sequence[Line] = ()) -> None:
+        """Draw each lane's line, scaled to fill it, at y = 0, −1, −2 and so on."""
+        self.lanes = lanes
+        lines = [replace(p.lines[0], y=_in_lane(p.lines[0].y) - n) for n, p in enumerate(lanes)]
+        self.set_lines([*lines, *others])
 
     def set_labels(self, title: str, x_label: str, y_label: str) -> None:
         if (title, x_label, y_label) != (self.title, self.x_label, self.y_label):
@@ -164,16 +197,36 @@ class Plot(pg.PlotWidget):
         tips = (band.tip for band in self.bands if band.tip and band.low <= x <= band.high)
         return "\n".join(dict.fromkeys(tips))
 
-    def full_lines(self) -> Sequence[Line]:
-        """Return the lines to export. A plot that thins its lines for drawing overrides this."""
-        return self.lines
+    def panels(self) -> list[Panel]:
+        """Return what is in view, for print. A plot that thins its lines overrides this."""
+        fits_x, fits_y = self.view_box.autoRangeEnabled()
+        x_range, (low, high) = None if fits_x else self.x_range, self.view_box.viewRange()[1]
+        if self.lanes:
+            return [replace(lane, x_range=x_range or lane.x_range) for lane in self.lanes]
+        return [
+            Panel(
+                self.title,
+                self.x_label or TIME_LABEL * self.has_clock_axis,
+                self.y_label,
+                self.lines,
+                self.bands,
+                self.rules,
+                self.image,
+                x_range,
+                None if fits_y else (low, high),
+                self.has_clock_axis,
+            )
+        ]
 
     def context_menu(self) -> QMenu:
         menu = QMenu(self)
         menu.addAction("Show all", self.show_all)
         menu.addSeparator()
-        add_export_actions(menu, self)
+        self.add_export_actions(menu)
         return menu
+
+    def add_export_actions(self, menu: QMenu) -> None:
+        add_export_actions(menu, self, self.accessibleName() or "Wave", self.panels)
 
     def show_all(self) -> None:
         self.view_box.enableAutoRange()
@@ -279,6 +332,12 @@ class Plot(pg.PlotWidget):
             self._header.setTextWidth(self.width() - 8)
             height_px = self._header.boundingRect().height() + 3 if self._header_html else 6
             self.plotItem.layout.setContentsMargins(2, height_px, 10, 2)
+
+
+def _in_lane(values: np.ndarray) -> np.ndarray:
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0, 0)
+    return 0.84 * (values - (low + high) / 2) / ((high - low) or 1)
 
 
 def _font(size_px: int) -> QFont:

@@ -3,29 +3,30 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QCheckBox
 
-from workstation.analysis.inspection import ModeDetails
-from workstation.model import FloatArray, Modes
+from workstation.analysis.views.inspection import ModeDetails
+from workstation.figures.layers import TIME_LABEL
+from workstation.figures.steps import mode_lanes
+from workstation.model import Modes
 
-from ...plots import Line
-from ...theme import ColorName, theme
+from ...theme import theme
 from ...widgets import describe
 from ..focus import Focus
-from ..time_plot import TIME_LABEL, TimePlot
-from .view import in_lane
+from ..time_plot import TimePlot
 
-_HEADERS = ("", "Hz", "Energy", "In band")
-_COLUMN_ENDS_PX = (52, 84, 132, 182)
+_HEADERS = ("", "Hz", "Energy", "In band", "Scale")
+_COLUMN_ENDS_PX = (54, 82, 126, 174, 240)
 _TICK_BOX_PX = 24
 _HEADER_LANES = 0.45
 
 
 class _TableAxis(pg.AxisItem):
-    """An axis that paints a row of cells beside each lane, so that exports have the table too."""
+    """An axis that paints a row of cells beside each lane."""
 
     def __init__(self, indent_px: int) -> None:
         super().__init__("left")
@@ -72,37 +73,24 @@ class ModeStack(TimePlot):
 
     def show_modes(self, step: Modes, details: ModeDetails) -> None:
         self._count = len(step.modes)
-        curves: list[tuple[str, FloatArray, ColorName, bool]] = [("Wave", step.wave, "text", False)]
-        rows: list[tuple[Sequence[str], bool]] = [(["Wave"], False)]
-        for row, mode in enumerate(step.modes):
-            name, chosen = f"IMF {row + 1}", row in step.chosen
-            cells = [f"{name} ●" if chosen else name, f"{details.mean_hz[row]:.2f}"]
-            cells.append(f"{details.energy_shares[row]:.0%}")
-            cells.append("–" if step.in_band_areas is None else f"{step.in_band_areas[row]:.2f}")
-            rows.append((cells, chosen))
-            curves.append((name, mode, row, chosen))
-        rows.append((["Trend"], False))
-        curves.append(("Trend", step.trend, "muted", False))
+        lanes = mode_lanes(step, details)
+        rows: list[tuple[Sequence[str], bool]] = []
+        for row, lane in enumerate(lanes, -1):
+            line, chosen, cells = lane.lines[0], row in step.chosen, ["", "", ""]
+            if 0 <= row < self._count:
+                area = "–" if step.in_band_areas is None else f"{step.in_band_areas[row]:.2f}"
+                cells = [f"{details.mean_hz[row]:.2f}", f"{details.energy_shares[row]:.0%}", area]
+            scale = f"±{float(f'{np.ptp(line.y) / 2:.2g}'):g}"  # half of the lane's height
+            rows.append(([line.label + " ●" * chosen, *cells, scale], chosen))
         self._table.rows = rows
         self._table.update()
-        self.set_labels(f"{step.title}  (● {step.chosen_label})", TIME_LABEL, "")
-        self.set_lines(
-            [
-                Line(
-                    step.times_s,
-                    in_lane(values, lane),
-                    name,
-                    color,
-                    width_px=2.5 if chosen else 1.25,
-                    in_legend=False,
-                    exported_y=values,
-                )
-                for lane, (name, values, color, chosen) in enumerate(curves)
-            ]
-        )
+        self.set_labels(lanes[0].title, TIME_LABEL, "")
+        self.set_lanes(lanes)
         self.show_span(step.times_s[0], step.times_s[-1])
-        self.view_box.setYRange(0.5 - len(curves), 0.5 + _HEADER_LANES, padding=0)
+        self.view_box.setYRange(0.5 - len(lanes), 0.5 + _HEADER_LANES, padding=0)
         self._place_tick_boxes()
+        for row, box in enumerate(self.tick_boxes if step.sum_parameter else ()):
+            box.setChecked(row in step.chosen)
 
     def show_all(self) -> None:
         if self.lines:
@@ -113,7 +101,7 @@ class ModeStack(TimePlot):
             box = QCheckBox(self)
             describe(box, f"Add IMF {len(self.tick_boxes) + 1} to the sum")
             box.setFixedSize(18, 18)
-            box.toggled.connect(self.ticks_changed)
+            box.clicked.connect(self.ticks_changed)
             self.tick_boxes.append(box)
         self.view_box.updateMatrix()
         for row, box in enumerate(self.tick_boxes):

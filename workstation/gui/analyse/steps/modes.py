@@ -3,9 +3,11 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from workstation.analysis.inspection import Inspection, ModeDetails
+from workstation.analysis.views.inspection import Inspection, ModeDetails
 from workstation.dsp.spectra import relative
-from workstation.model import Modes, clock_text
+from workstation.figures.steps import FREQUENCY_LABEL, doubtful_ends
+from workstation.figures.waves import compared_lines
+from workstation.model import Curve, Modes, clock_text
 
 from ...parameter_form import choice_box
 from ...plots import Line, Plot
@@ -13,9 +15,8 @@ from ...widgets import ElidedLabel, column, label, row
 from ..edits import Edits
 from ..focus import Focus
 from ..time_plot import TimePlot
-from .curves import FREQUENCY_LABEL
 from .mode_stack import ModeStack
-from .view import StepView, standardized
+from .view import StepView
 
 _CLOSE_UP_AXIS_PX = 52
 
@@ -32,7 +33,7 @@ class ModesView(StepView):
         self.sum_plot = TimePlot(focus, "Sum, in standard deviations")
         self.sum_plot.getAxis("left").setWidth(self.stack.getAxis("left").fixedWidth)
         self.sum_plot.setXLink(self.stack)
-        self.stack.ticks_changed.connect(self._show_sum)
+        self.stack.ticks_changed.connect(self._follow_ticks)
         left = column((self.stack, 5), (self.sum_plot, 2), self.readout, spacing=0)
         self.setLayout(row((left, 2), (self.close_up, 1)) if self.close_up else left)
         self.sum_plot.hide()
@@ -55,6 +56,16 @@ class ModesView(StepView):
         if self.close_up:
             self.close_up.look_at(mode)
 
+    def _follow_ticks(self) -> None:
+        """If the method takes a sum, the ticks are its choice; with none it chooses again."""
+        spec = self.edits.specs().get(self._shown[0].sum_parameter or "") if self._shown else None
+        if spec and self._shown:
+            numbers = ",".join(str(row + 1) for row in self.stack.ticked())
+            if not numbers:
+                self.show_step(*self._shown)
+            self.edits.set_parameter(spec.name, numbers or spec.default)
+        self._show_sum()
+
     def _show_sum(self) -> None:
         ticked = self.stack.ticked()
         self.sum_plot.setVisible(bool(ticked))
@@ -64,11 +75,9 @@ class ModesView(StepView):
         step, inspection = self._shown
         total = step.modes[ticked].sum(axis=0)
         name = "IMF " + " + ".join(str(mode + 1) for mode in ticked)
-        lines = [Line(step.times_s, standardized(total), name, "text", width_px=2)]
-        if reference := inspection.reference_wave:
-            name = f"reference ({reference.label})"
-            lines.insert(0, Line(reference.x, standardized(reference.y), name, 1, "dash"))
-        self.sum_plot.set_lines(lines)
+        self.sum_plot.set_lines(
+            compared_lines(Curve(name, step.times_s, total), inspection.reference_wave)
+        )
 
     def _read_out(self) -> None:
         if self._shown is None:
@@ -77,13 +86,14 @@ class ModesView(StepView):
         if time_s is None or not step.times_s[0] <= time_s <= step.times_s[-1]:
             verb = f"make it the {step.chosen_label} mode here" if step.choice_parameter else ""
             hints = [f"Click a mode to {verb}." if verb else ""]
-            hints.append("Tick modes to see their sum." if self.close_up else "")
+            purpose = "take the rate from their sum here" if step.sum_parameter else "see their sum"
+            hints.append(f"Tick modes to {purpose}." if self.close_up else "")
             self.readout.setText(" ".join(hints).strip())
             return
         values = [
-            f"{line.label} {np.interp(time_s, line.x, line.exported_y):.3g}"
-            for line in self.stack.lines
-            if line.exported_y is not None
+            f"{line.label} {np.interp(time_s, line.x, line.y):.3g}"
+            for lane in self.stack.lanes
+            for line in lane.lines
         ]
         self.readout.setText("   ".join([clock_text(time_s, 2), *values]))
 
@@ -97,7 +107,7 @@ class CloseUp(QWidget):
         self.box = choice_box("Mode to look at", "The mode whose envelope and frequency are shown")
         self.box.activated.connect(self._draw)
         self.envelope = TimePlot(focus, "Envelope", "a.u.", "")
-        self.frequency = TimePlot(focus, "Instantaneous frequency", "Hz")
+        self.frequency = TimePlot(focus, "Frequency", "Hz")
         self.spectrum = Plot("Spectrum", FREQUENCY_LABEL, "Relative")
         self.envelope.hideAxis("bottom")
         self.envelope.setXLink(self.frequency)
@@ -134,6 +144,7 @@ class CloseUp(QWidget):
             ]
         )
         self.frequency.set_lines([Line(times_s, details.instantaneous_hz[mode], color=mode)])
+        self.frequency.set_bands(doubtful_ends(step))
         self.frequency.show_span(times_s[0], times_s[-1])
         top_hz = max(2.5 * details.mean_hz[mode], 0.1)
         self.frequency.view_box.setYRange(0, top_hz, padding=0)

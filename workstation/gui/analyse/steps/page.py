@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from workstation.analysis.stored import older_version_notice
 from workstation.model import (
     Densities,
     Events,
@@ -116,9 +117,11 @@ class StepPage(QWidget):
         steps, reason = inspection.estimate.steps, inspection.estimate.reason
         if not steps or outline_of(steps) != self._outline:
             why = f"Nothing to show for this window: {reason}. {advice_for(reason)}"
-            self._faces.say(
-                why if reason else f"{inspection.settings.method} does not show its steps."
-            )
+            if older_version_notice(inspection.settings):
+                why = "A stored result has no steps. Analyse anew to see them; this one is kept."
+            elif not reason:
+                why = f"{inspection.settings.method} does not show its steps."
+            self._faces.say(why)
             return
         try:
             if not self.views:

@@ -4,9 +4,10 @@ import numpy as np
 
 from workstation.model import Curve, Progress, RateSettings, Recording, ignore_progress
 
-from .rates import explain
-from .reference import ChannelReference, Reference, is_independent, own_references
-from .windows import Span
+from ..rates import explain
+from ..reference import ChannelReference, Reference, is_independent, own_references
+from ..stored import older_version_notice
+from ..windows import Span
 
 _GRID_HZ = 10.0
 _MAX_DELAY_S = 3.0
@@ -40,13 +41,16 @@ def window_rccs(
     spans: list[Span],
     progress: Progress = ignore_progress,
 ) -> tuple[float, ...]:
-    """Return the RCC of a few evenly spread `spans`; none without a respiration channel."""
+    """Return the RCC of a few evenly spread `spans`; none without a respiration channel.
+
+    Nor are there any for an older version's result, whose waves cannot be made again.
+    """
     channels = [
         each
         for each in (reference, *own_references(recording))
         if isinstance(each, ChannelReference) and is_independent(each, settings)
     ]
-    if not channels or not spans:
+    if not channels or not spans or older_version_notice(settings):
         return ()
     picks = np.unique(np.linspace(0, len(spans) - 1, _MAX_WINDOWS).round().astype(int))
     values = []

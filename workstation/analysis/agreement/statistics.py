@@ -1,13 +1,13 @@
 """How well rates agree with a reference. A difference is the method minus the reference."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workstation.model import FloatArray, Progress, RateResult, Reason, Recording, ignore_progress
 
-from .reference import Reference, own_reference, spans_of
+from ..reference import Reference, own_reference, spans_of
 
 GROSS_ERROR_BPM = 4.0
 MIN_PEOPLE_FOR_INTERVAL = 3
@@ -32,6 +32,11 @@ class Pairs:
     rates_bpm: FloatArray
     best_guesses_bpm: FloatArray
     manual: bool = False
+
+    def within(self, range_bpm: tuple[float, float]) -> "Pairs":
+        """Score only the windows whose reference is from the lower rate up to the higher."""
+        inside = (self.reference_bpm >= range_bpm[0]) & (self.reference_bpm < range_bpm[1])
+        return replace(self, reference_bpm=np.where(inside, self.reference_bpm, np.nan))
 
 
 @dataclass(frozen=True, eq=False)

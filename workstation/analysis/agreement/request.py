@@ -11,25 +11,28 @@ import numpy as np
 from workstation.formats.reference import ReferenceFile, read_reference
 from workstation.model import InputError, Progress, Recording, ignore_progress
 
-from .agreement_trials import MethodAgreement, Trial, pool, run_trial
-from .reference import Reference, channel_reference, file_reference, own_reference
-from .settings import check_windows, default_method, rate_method, rate_settings
+from ..reference import NO_REFERENCE, Reference, channel_reference, file_reference, own_reference
+from ..settings import check_windows, default_method, rate_method, rate_settings
+from .candidates import Candidate, method_of, parse_candidate
+from .trials import MethodAgreement, Trial, pool, run_trial
 
 
 @dataclass(frozen=True)
 class ValidationRequest:
     """None, or no method, takes the default for each recording.
 
-    `reference` is a channel's name or a file. A parameter goes to every method that has it.
+    `reference` is a channel's name or a file. A parameter, or the `preset`, goes to every method
+    that has it. A method given as text is read by `parse_candidate`.
     """
 
-    methods: tuple[str, ...] = ()
+    methods: tuple[str | Candidate, ...] = ()
     reference: str | ReferenceFile | None = None
     channel: str | None = None
     window_s: float | None = None
     hop_s: float | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
     lengths_s: tuple[float, ...] = ()
+    preset: str | None = None
 
     def check(self, recording_count: int) -> None:
         """Raise InputError now for what would fail on every recording."""
@@ -41,40 +44,42 @@ class ValidationRequest:
             )
         if not all(0 < length_s < math.inf for length_s in self.lengths_s):
             raise InputError("A window length must be a positive number of seconds; correct it.")
-        for method in self.methods:
-            rate_method(method)(self._parameters_of(method, self.methods))
-            check_windows(rate_method(method), self._window_s(self.methods), self.hop_s)
+        candidates = self._candidates(self.methods)
+        for each in candidates:
+            rate_method(each.method)(each.parameters)
+            check_windows(rate_method(each.method), self._window_s(candidates), self.hop_s)
 
     def trials(self, recording: Recording, progress: Progress = ignore_progress) -> list[Trial]:
         """Return a trial for each method, all on the same windows."""
-        methods = tuple(dict.fromkeys(self.methods)) or (default_method(recording, self.channel),)
+        candidates = self._candidates(self.methods or (default_method(recording, self.channel),))
         if isinstance(self.reference, ReferenceFile):
             person = self.reference.rows_of(recording.name).person
             recording = replace(recording, subject_code=person or recording.subject_code)
         trials: list[Trial] = []
-        for method in methods:
+        for candidate in candidates:
             settings = rate_settings(
                 recording,
-                method,
+                candidate.method,
                 channel=self.channel,
-                window_s=self._window_s(methods),
+                window_s=self._window_s(candidates),
                 hop_s=self.hop_s,
-                parameters=self._parameters_of(method, methods),
+                parameters=candidate.parameters,
             )
             reference = self._named_reference(recording) or own_reference(recording, settings)
-            if reference is None:
+            if reference is None and not self.lengths_s:
                 raise InputError(
                     f"{recording.name} has no marked breaths or respiration channel to hold "
-                    f"{method} against; name a channel or a file with --reference."
+                    f"{candidate.method} against; name a channel or a file with --reference."
                 )
             trial = run_trial(
                 recording,
                 settings,
-                reference,
+                reference or NO_REFERENCE,
                 self.lengths_s,
-                progress=lambda share: progress((len(trials) + share) / len(methods)),
+                progress=lambda share: progress((len(trials) + share) / len(candidates)),
+                label=candidate.label,
             )
-            if not np.isfinite(trial.pairs.reference_bpm).any():
+            if reference and not np.isfinite(trial.pairs.reference_bpm).any():
                 raise InputError(
                     f"The reference ({reference.label}) gives no rate for any window of "
                     f"{recording.name}; check its times, or choose another."
@@ -96,22 +101,32 @@ class ValidationRequest:
                 f"{recording.name}; name a file, or one of {names}."
             ) from None
 
-    def _window_s(self, methods: Sequence[str]) -> float:
-        """Take the user's window, else the table's if it suits, else the first method's."""
-        if self.window_s is not None:
-            return self.window_s
-        plugins = [rate_method(method) for method in methods]
+    def _window_s(self, candidates: Sequence[Candidate]) -> float:
+        """Take the user's window, a preset's, the table's if it suits, or the first method's."""
+        for window_s in (self.window_s, *(each.window_s for each in candidates)):
+            if window_s is not None:
+                return window_s
+        plugins = [rate_method(each.method) for each in candidates]
         table_s = self.reference.window_s() if isinstance(self.reference, ReferenceFile) else None
         longest_s = 2 * plugins[0].default_window_s
         if table_s and all(plugin.min_window_s <= table_s <= longest_s for plugin in plugins):
             return table_s
         return plugins[0].default_window_s
 
-    def _parameters_of(self, method: str, methods: Sequence[str]) -> dict[str, Any]:
+    def _candidates(self, methods: Sequence[str | Candidate]) -> list[Candidate]:
         """Leave out what is meant for another method; an unknown name stays, to be refused."""
-        names = {each: {s.name for s in rate_method(each).parameter_specs()} for each in methods}
-        for_others = set().union(*names.values()) - names[method]
-        return {key: value for key, value in self.parameters.items() if key not in for_others}
+        plugins = {each: rate_method(method_of(each)) for each in methods if isinstance(each, str)}
+        names = {text: {s.name for s in each.parameter_specs()} for text, each in plugins.items()}
+        with_preset = [text for text in plugins if self.preset in plugins[text].shipped_presets()]
+
+        def parsed(text: str) -> Candidate:
+            for_others = set().union(*names.values()) - names[text]
+            own = {key: value for key, value in self.parameters.items() if key not in for_others}
+            takes_preset = text in with_preset or not with_preset
+            return parse_candidate(text, self.preset if takes_preset else None, own)
+
+        candidates = (parsed(each) if isinstance(each, str) else each for each in methods)
+        return list({each.label: each for each in candidates}.values())
 
 
 def named_reference(name: str | Path | None) -> str | ReferenceFile | None:
@@ -124,5 +139,5 @@ def named_reference(name: str | Path | None) -> str | ReferenceFile | None:
 def pool_by_method(trials: Iterable[Trial]) -> list[MethodAgreement]:
     groups: dict[str, list[Trial]] = {}
     for trial in trials:
-        groups.setdefault(trial.settings.method, []).append(trial)
+        groups.setdefault(trial.label or trial.settings.method, []).append(trial)
     return [pool(group) for group in groups.values()]

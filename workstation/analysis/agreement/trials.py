@@ -15,25 +15,30 @@ from workstation.model import (
     ignore_progress,
 )
 
-from .agreement import Agreement, Pairs, agreement, pair_up
-from .agreement_waves import window_rccs
-from .rates import analyze
-from .reference import Reference, is_independent, spans_of
-from .settings import rate_method
-from .windows import window_count
+from ..rates import analyze
+from ..reference import Reference, is_independent, spans_of
+from ..settings import rate_method
+from ..windows import window_count
+from .statistics import Agreement, Pairs, agreement, pair_up
+from .waves import window_rccs
 
 STUDY_LENGTHS_S = (16.0, 20.0, 25.0, 30.0, 45.0, 60.0)
+RATE_RANGES_BPM = {"under 10": (0, 10), "10–20": (10, 20), "20–30": (20, 30), "30 up": (30, np.inf)}
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One method on one recording. `by_length` has the window-length study, if there was one."""
+    """One method on one recording. `by_length` has the window-length study, if there was one.
+
+    `label` tells it from other settings of the method.
+    """
 
     recording_name: str
     settings: RateSettings
     pairs: Pairs
     rccs: tuple[float, ...]
     by_length: dict[float, Pairs]
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ class LengthAgreement:
     change_bpm: float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MethodAgreement:
     """One method over any number of recordings. `rcc` is a mean, None without a reference wave."""
 
@@ -56,6 +61,25 @@ class MethodAgreement:
     lengths: tuple[LengthAgreement, ...]
     trials: tuple[Trial, ...]
 
+    @property
+    def label(self) -> str:
+        return self.trials[0].label or self.method
+
+    @property
+    def ranges(self) -> dict[str, Agreement]:
+        """The agreement within each range of the reference's rate that has any windows."""
+        found = {
+            name: agreement([trial.pairs.within(range_bpm) for trial in self.trials])
+            for name, range_bpm in RATE_RANGES_BPM.items()
+        }
+        return {name: each for name, each in found.items() if each.windows}
+
+    def __repr__(self) -> str:
+        found = self.agreement
+        error = f", MAE {found.shown.mae_bpm:.2f}/min" if found.shown else ""
+        answered = f"{found.answered_share:.0%} of {found.windows} windows answered"
+        return f"<MethodAgreement {self.label}: {answered}{error}>"
+
 
 def run_trial(
     recording: Recording,
@@ -64,6 +88,7 @@ def run_trial(
     lengths_s: Sequence[float] = (),
     result: RateResult | None = None,
     progress: Progress = ignore_progress,
+    label: str = "",
 ) -> Trial:
     """Analyse, unless `result` is at hand. Lengths that the method cannot use are left out."""
     if not is_independent(reference, settings):
@@ -73,7 +98,9 @@ def run_trial(
         )
     plugin = rate_method(settings.method)
     variants = [
-        replace(settings, window_s=float(length_s))
+        replace(settings, window_s=float(length_s), overrides={})
+        if length_s != settings.window_s
+        else settings
         for length_s in sorted(set(lengths_s))
         if plugin.min_window_s <= length_s <= plugin.max_window_s
     ]
@@ -96,7 +123,7 @@ def run_trial(
         )
         for run, variant in enumerate(variants, 1)
     }
-    return Trial(recording.name, settings, pairs, rccs, by_length)
+    return Trial(recording.name, settings, pairs, rccs, by_length, label)
 
 
 def pool(trials: Sequence[Trial]) -> MethodAgreement:

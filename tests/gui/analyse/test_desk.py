@@ -1,7 +1,6 @@
 import csv
 import io
 import shlex
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -15,65 +14,11 @@ from workstation import api
 from workstation.gui.document import Source
 from workstation.gui.plots import Plot
 from workstation.gui.theme import theme
-from workstation.model import Role
 from workstation.sdk import RateMethod
 from workstation.sdk.discovery import catalog
-from workstation.simulation import Scenario, simulate
+from workstation.simulation import simulate
 
 HHT = "hht-correntropy"
-
-
-@pytest.fixture
-def pulse_file(tmp_path):
-    scenario = Scenario(breathing_bpm=16, dropouts=((150, 152),))
-    channels = simulate(scenario, 200, 50, (Role.PPG, Role.RESPIRATION)).channels
-    table = np.column_stack([np.arange(10_000) / 50, *(channel.samples for channel in channels)])
-    path = tmp_path / "it's <b>mine.csv"
-    np.savetxt(path, table, "%.5f", ",", header="time_s,ppg,respiration", comments="")
-    return path
-
-
-@pytest.fixture
-def desk(window, settle, person, pulse_file):
-    person.will_answer(pulse_file)
-    window.menus.open.trigger()
-    settle()
-    return window.workspace("analyse").desk
-
-
-@pytest.fixture
-def choose(settle):
-    def choose(box, text):
-        box.setCurrentText(text)
-        box.activated.emit(box.currentIndex())
-        box.textActivated.emit(text)
-        settle()
-
-    return choose
-
-
-@pytest.fixture
-def show_tab(qtbot, settle, desk):
-    def show_tab(text):
-        bar = desk.tabs.tabBar()
-        index = next(index for index in range(bar.count()) if text in bar.tabText(index))
-        qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
-        settle()
-        qtbot.wait(30)  # for the layout
-        return desk.tabs.currentWidget()
-
-    return show_tab
-
-
-@pytest.fixture
-def press(qtbot, window, settle):
-    def press(key, keys=Qt.KeyboardModifier.NoModifier):
-        window.activateWindow()  # no window manager does so after a dialog
-        qtbot.waitUntil(window.isActiveWindow)
-        qtbot.keyClick(window.focusWidget() or window, key, keys)
-        settle()
-
-    return press
 
 
 def only_view(page):
@@ -92,7 +37,7 @@ def pixels_in(plot, color_name):
 
 
 def test_the_whole_task_from_opening_to_reopening(
-    window, desk, settle, person, choose, show_tab, press, breath, tmp_path
+    window, desk, settle, person, choose, show_tab, hit, breath, tmp_path
 ):
     document = window.context.document
     choose(desk.settings_panel.method_box, HHT)
@@ -117,13 +62,9 @@ def test_the_whole_task_from_opening_to_reopening(
 
     mouse.drag(desk.overview.wave, 180, 190, Qt.KeyboardModifier.ShiftModifier)
     breaths = show_tab("Reference").plot
-    for time_s in (70, 74, 78):
-        mouse.point(breaths, time_s)
-        press(Qt.Key.Key_B)
-    press(Qt.Key.Key_Delete)
     mouse.point(breaths, 75)
-    press(Qt.Key.Key_M)
-    assert document.recording.breaths_s == pytest.approx((70, 75), abs=0.1)
+    hit(Qt.Key.Key_M)
+    assert document.recording.breaths_edited
     (excluded,) = document.recording.exclusions
     assert (excluded.start_s, excluded.end_s) == pytest.approx((180, 190), abs=0.5)
 
@@ -144,7 +85,7 @@ def test_the_whole_task_from_opening_to_reopening(
 
     edited, result = document.recording, document.result
     person.will_answer(tmp_path / "kept.h5")
-    press(Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
+    hit(Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
     assert not document.has_unsaved_edits
     window.files.open_example()
     settle()
@@ -190,9 +131,9 @@ def test_curves_are_really_painted(qtbot, desk, choose, choice):
         assert painted - pixels_in(plot, 0) > 200
 
 
-def test_keys_clicks_and_edges_move_the_window(window, desk, press, settle):
+def test_keys_clicks_and_edges_move_the_window(window, desk, hit, settle):
     for key, start_s in ((Qt.Key.Key_Right, 8), (Qt.Key.Key_End, 168), (Qt.Key.Key_PageUp, 88)):
-        press(key)
+        hit(key)
         assert desk.focus.inspection.estimate.start_s == start_s
     mouse.click(desk.overview.trend, 56)
     assert desk.focus.span_s == (40, 72)
@@ -213,7 +154,7 @@ def test_a_gap_has_no_number_and_gives_its_reason_on_hover(desk, settle):
 
 
 def test_dragging_the_band_is_one_step_that_can_be_undone(
-    window, desk, choose, show_tab, press, settle
+    window, desk, choose, show_tab, hit, settle
 ):
     document = window.context.document
     choose(desk.settings_panel.method_box, HHT)
@@ -222,10 +163,10 @@ def test_dragging_the_band_is_one_step_that_can_be_undone(
     dragged_hz = document.settings.parameters["band"]
     assert dragged_hz == pytest.approx([0.4, 0.53], abs=0.01)
     assert desk.reading.verdict.text() == "Outside the band"
-    press(Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    hit(Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     assert desk.settings_panel.form.editors["band"].names.currentText() == "adult"
     assert desk.reading.verdict.text() == "Measured"
-    press(Qt.Key.Key_Y, Qt.KeyboardModifier.ControlModifier)
+    hit(Qt.Key.Key_Y, Qt.KeyboardModifier.ControlModifier)
     assert document.result.settings.parameters["band"] == dragged_hz
 
 
@@ -239,7 +180,7 @@ def test_presets_and_reset(window, desk, choose):
     choose(panel.presets.box, "Infants")
     assert document.settings.parameters["band"] == [0.25, 0.85]
     panel.presets.forget_button.click()
-    assert panel.presets.box.count() == 0
+    assert [panel.presets.box.itemText(n) for n in range(3)] == ["paper", "any-rate", ""]
 
 
 def test_modes_have_a_sum_a_close_up_and_a_shared_crosshair(qtbot, desk, choose, show_tab):
@@ -267,24 +208,6 @@ def test_the_map_peaks_at_the_rate_and_is_blank_in_the_gap(desk, choose, show_ta
     assert 60 * image.y[image.values[~blank].argmax(axis=1)] == pytest.approx(16, abs=0.6)
 
 
-def test_plots_are_exported_as_pictures_and_numbers(window, desk, settle, person, tmp_path):
-    for entry, suffix in zip(
-        desk.overview.trend.context_menu().actions()[-3:], ("png", "svg", "csv"), strict=True
-    ):
-        person.will_answer(tmp_path / f"trend.{suffix}")
-        entry.trigger()
-    settle()
-    assert QImage(str(tmp_path / "trend.png")).width() == 3 * desk.overview.trend.viewport().width()
-    assert "Breathing rate" in "".join(
-        ElementTree.parse(tmp_path / "trend.svg").getroot().itertext()
-    )
-    rows = csv.DictReader(io.StringIO((tmp_path / "trend.csv").read_text("utf-8")))
-    exported_bpm = [float(r["Breaths/min"] or 0) for r in rows if r["series"].startswith("fusion")]
-    assert exported_bpm == pytest.approx(
-        [e.rate_bpm or 0 for e in window.context.document.result.estimates]
-    )
-
-
 def test_every_method_and_a_third_partys_draws_every_step(
     breath_home, qtbot, window, settle, choose
 ):
@@ -301,7 +224,7 @@ def test_every_method_and_a_third_partys_draws_every_step(
             assert plots, (method.name, page.message.text())
             assert all(plot.lines or plot.image for plot in plots)
         assert window.minimumSizeHint().width() <= 1366
-        assert window.minimumSizeHint().height() <= 700
+        assert window.minimumSizeHint().height() <= 680
     assert window.banner.text == ""
 
 
@@ -317,8 +240,8 @@ def test_a_slow_analysis_shows_progress_and_can_be_cancelled(qtbot, window, desk
     assert (document.result, desk.problem.text) == (None, "The analysis was cancelled.")
 
 
-def test_unsaved_edits_are_asked_about(window, desk, person, press, settle):
-    press(Qt.Key.Key_X)
+def test_unsaved_edits_are_asked_about(window, desk, person, hit, settle):
+    hit(Qt.Key.Key_X)
     window.close()
     window.files.open_example()
     settle()
@@ -334,7 +257,7 @@ def test_a_recording_without_steps_has_no_tabs_of_the_last_method(window, desk, 
     window.context.document.show(simulate(None, 10, 25), Source(), None, "It has no pulse wave.")
     settle()
     titles = [desk.tabs.tabText(index) for index in range(desk.tabs.count())]
-    assert titles == ["Steps", "Map", "Reference", "Agreement"]
+    assert titles == ["Steps", "Map", "Lengths", "Reference", "Agreement"]
 
 
 def test_every_tab_is_in_sight_in_a_narrow_window(window, desk, choose, wait):

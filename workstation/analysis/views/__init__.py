@@ -1,0 +1,1 @@
+"""What the views and figures compute beyond a result: nothing here changes a rate."""

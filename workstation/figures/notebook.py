@@ -1,0 +1,81 @@
+"""The results that the API returns: equal to the plain ones, and able to draw themselves."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, Self
+
+from workstation.analysis.agreement.table import Breakdown, records
+from workstation.analysis.agreement.trials import MethodAgreement
+from workstation.analysis.reference import own_reference_rates
+from workstation.model import Estimate, InputError, RateResult, Recording, Step
+
+from .agreement import method_bland_altman_panel, shown_rates_panel
+from .layers import Panel
+from .rates import trend_panel
+from .steps import step_panels
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from .drawing import PrintFigure
+
+_Size = tuple[float, float] | None
+
+
+class _Plottable:
+    """Comes before the dataclass that it adds to. It adds no field, so the two stay equal."""
+
+    @classmethod
+    def of(cls, plain: Any) -> Self:
+        return cls(**{each.name: getattr(plain, each.name) for each in fields(plain)})
+
+    def __eq__(self, other: object) -> bool:
+        plain: Any = type(self).__bases__[-1]
+        return isinstance(other, plain) and plain.__eq__(self, self.of(other))
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
+
+class PlottableResult(_Plottable, RateResult):
+    def plot(self, recording: Recording | None = None, *, size_mm: _Size = None) -> "PrintFigure":
+        """Draw the trend. `recording` adds its reference, gaps and markers."""
+        reference_bpm = own_reference_rates(recording, self) if recording else None
+        return _draw(size_mm, [trend_panel(self, recording, reference_bpm, guesses=True)])
+
+
+class PlottableEstimate(_Plottable, Estimate):
+    def step(self, title: str) -> Step:
+        for step in self.steps:
+            if step.title.casefold() == title.casefold():
+                return step
+        titles = ", ".join(step.title for step in self.steps)
+        way_out = f"choose one of {titles}" if titles else "it has none"
+        raise InputError(f"This window has no step '{title}'; {way_out}.")
+
+    def plot(self, *titles: str, size_mm: _Size = None) -> "PrintFigure":
+        """Draw the steps with these titles, one above the other; by default, the last step."""
+        steps = [self.step(title) for title in titles] or self.steps[-1:]
+        if not steps:
+            raise InputError(f"This window has no steps to draw ({self.reason or 'none given'}).")
+        return _draw(size_mm, [p for step in steps for p in step_panels(step, bool(self.reason))])
+
+
+class PlottableAgreement(_Plottable, MethodAgreement):
+    def to_frame(self, by: Breakdown = "") -> "DataFrame":
+        """Return the figures as one row, or `by` "lengths" or "ranges"."""
+        from pandas import DataFrame
+
+        if by not in ("", "lengths", "ranges"):
+            raise InputError(f"The table cannot be by '{by}'; choose lengths or ranges.")
+        return DataFrame(records([self], by))
+
+    def plot(self, *, size_mm: _Size = None) -> "PrintFigure":
+        """Draw the rates beside the reference, and the Bland–Altman plot."""
+        return _draw(size_mm, [shown_rates_panel([self])], [method_bland_altman_panel(self)])
+
+
+def _draw(size_mm: _Size, *columns: Sequence[Panel]) -> "PrintFigure":
+    from .drawing import draw  # matplotlib is slow to import
+
+    return draw(*columns, size_mm=size_mm)

@@ -1,0 +1,36 @@
+"""Loads a reference file into the open recording, where it can be corrected and saved."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from workstation.analysis.reference import file_reference
+from workstation.analysis.reference_edits import Marks, marks_of
+from workstation.formats.reference import read_reference
+
+from ..dialogs import choose_recordings
+from ..document import Document
+from ..jobs import Jobs
+
+
+def load_reference(
+    parent: QWidget, document: Document, jobs: Jobs, on_error: Callable[[str], object] | None = None
+) -> None:
+    recording = document.recording
+    if recording is None or not (paths := choose_recordings(parent, "Load a reference")):
+        return
+
+    def take(marks: Marks) -> None:
+        # Another person's recording may have been opened meanwhile.
+        if document.recording and document.recording.channels is recording.channels:
+            document.edit("Load reference", **marks.as_fields())
+
+    jobs.start(
+        load_reference,
+        f"Reading {paths[0].name}",
+        lambda _: marks_of(
+            file_reference(read_reference(paths[0]), recording), recording.duration_s
+        ),
+        take,
+        on_error,
+    )
