@@ -31,7 +31,8 @@ def test_a_channels_breaths_are_drawn_and_one_correction_leaves_the_rest(
     mouse.point(plot, found_s[3])
     hit(Qt.Key.Key_Delete)
     assert reference_bpm(desk)[0] < 14.5
-    QTest.mouseDClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.pixel_at(found_s[3], 0))
+    at = plot.viewport().mapTo(window, plot.pixel_at(found_s[3], 0))
+    QTest.mouseDClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=at)
     mouse.point(plot, found_s[5] + 2)
     hit(Qt.Key.Key_B)
     assert len(plot.handles.x) == len(found_s) + 1

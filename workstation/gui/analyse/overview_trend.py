@@ -8,7 +8,7 @@ from workstation.analysis.envelope import Envelope
 from workstation.analysis.reference import own_reference_rates
 from workstation.analysis.reference_edits import Marks
 from workstation.figures.layers import Panel
-from workstation.figures.rates import RATE_LABEL, WITHHELD_LABEL, trend_panel
+from workstation.figures.rates import WITHHELD_LABEL, trend_panel
 from workstation.model import FloatArray, RateResult
 
 from ..plots import Band, Line
@@ -23,7 +23,7 @@ class OverviewTrend(TimePlot):
     """While a new result is on its way, the last one stays, greyed and named as out of date."""
 
     def __init__(self, context: Context, focus: Focus) -> None:
-        super().__init__(focus, "Breathing rate", RATE_LABEL)
+        super().__init__(focus, "Breathing rate", "/min")
         self._document, self._jobs = context.document, context.jobs
         self._result: RateResult | None = None
         self._panel = Panel()
