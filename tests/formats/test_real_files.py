@@ -3,10 +3,11 @@
 import pytest
 
 from workstation.formats import ReadOptions, read_recording
+from workstation.formats.shape import shape_of
 from workstation.formats.table.rhythm import implied_pulse_bpm
 from workstation.model import InputError
 
-from .waves import spans
+from .waves import roles, spans
 
 
 @pytest.mark.parametrize(
@@ -39,6 +40,21 @@ def test_a_file_gives_what_its_source_documents(real_data, name, role, channel, 
     assert spans(recording.gaps) == ([(2.95, 4.68)] if "smartcare" in name else [])
     if pulse_bpm:
         assert implied_pulse_bpm(found.samples, found.rate_hz) == pytest.approx(pulse_bpm, rel=0.06)
+
+
+def test_a_sensor_with_several_lights(real_data):
+    wearable = read_recording(real_data / "ppg2" / "reflective_002.csv.gz")
+    assert roles(wearable) == ["ppg"] * 4 + ["accel_x", "accel_y", "accel_z"]
+    assert len({channel.sensor for channel in wearable.channels}) == 1
+    camera = read_recording(real_data / "ppg2" / "camera_100001.csv.gz")
+    assert (roles(camera)[:2], camera.preferred_channel) == (["red", "green"], "green")
+
+
+def test_real_waves_are_told_apart_without_their_names(real_data):
+    names = ["files/bidmc01.hea", "files/0009_8min.mat", "files/edf_ecg_only.edf"]
+    for name in [*names, "ppg2/af_001.csv.gz", "ppg/marsh_4301.csv.gz"]:
+        for channel in read_recording(real_data / name).channels:
+            assert shape_of(channel).could_be_pulse == (channel.role == "ppg"), (name, channel.name)
 
 
 def test_files_that_need_a_word(real_data):

@@ -369,8 +369,10 @@ def test_an_empty_axis_is_named(read):
 @pytest.mark.parametrize(
     "spoilt", ["", "{t}", "{t},", "{t},5,7", "No finger?", '{t},"5"', "{t},nan", "{t},5 # note"]
 )
-def test_the_quick_way_reads_what_the_careful_way_does(read, spoilt):
+@pytest.mark.parametrize("other", ["5", "nan"])
+def test_the_quick_way_reads_what_the_careful_way_does(read, spoilt, other):
     text = ["time_s,ppg", *ROWS[:1500], spoilt.format(t="30.00"), *ROWS[1501:]]
+    text[1801] = f"36.00,{other}"
     quick = read(text)
     text[-1] = '"{}",{}'.format(*text[-1].split(","))  # a quote is beyond the quick way
     careful = read(text)

@@ -28,6 +28,7 @@ ROLE_TITLES: dict[str, str] = {
     SKIP: "Leave out",
 }
 _VALUES_SHOWN = 4
+_CLOCKS_SHOWN = 2
 
 
 class ColumnList(QWidget):
@@ -94,7 +95,7 @@ def _first_values(preview: ColumnPreview) -> str:
     if not np.isfinite(preview.values).any():
         return "   no numbers"
     text_of = _clock_text if preview.is_clock else _number_text
-    values = preview.values[:_VALUES_SHOWN].tolist()
+    values = preview.values[: _CLOCKS_SHOWN if preview.is_clock else _VALUES_SHOWN].tolist()
     return "".join(f"   {text_of(value) if np.isfinite(value) else '–'}" for value in values)
 
 
