@@ -1,12 +1,30 @@
 """The pictures of the technician's guide. The simulated sensor runs for three minutes."""
 
+from workstation.acquisition.virtual_sources import SimulatedSource
 from workstation.gui.fit.workspace import FitWorkspace
+from workstation.gui.main_window import MainWindow
+from workstation.gui.sensors import ConnectedSensors
+from workstation.gui.sensors.columns_dialog import ColumnsDialog
 
 from .common import open_window, photograph, wait_until
 
 
+class _BareSource(SimulatedSource):
+    def read(self) -> bytes:
+        return super().read().replace(b"red:", b"").replace(b"ir:", b"")
+
+
+def _bare_columns(window: MainWindow) -> None:
+    window.context.shared(ConnectedSensors).add(lambda _: _BareSource())
+    wait_until(lambda: window.findChild(ColumnsDialog))
+    dialog = window.findChild(ColumnsDialog)
+    wait_until(lambda: dialog.plots[0].lines and dialog.plots[0].lines[0].x[0] < -5.9)
+    photograph(dialog, "columns")
+
+
 def main() -> None:
     with open_window() as window:
+        window.visits.begin("P003")
         window.go_to("fit")
         fit = window.workspace("fit")
         assert isinstance(fit, FitWorkspace)
@@ -30,6 +48,7 @@ def main() -> None:
         fit.summary.side_buttons[0].click()
         photograph(window, "fit-details")
         fit.shut_down()
+        _bare_columns(window)
 
 
 if __name__ == "__main__":

@@ -1,45 +1,88 @@
-"""The Record workspace with simulated sensors, in real time: python -m docs.pictures.record"""
+"""The clinician's guide, with simulated sensors in real time: python -m docs.pictures.record"""
 
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from workstation import api
 from workstation.acquisition.virtual_sources import SimulatedSource
+from workstation.folders import user_folder
+from workstation.gui.main_window import MainWindow
+from workstation.gui.sensors import ConnectedSensors
 from workstation.gui.theme import theme
-from workstation.simulation import Scenario
+from workstation.gui.visit import RecordingControl
+from workstation.model import Marker
+from workstation.model.recording import Limits
+from workstation.simulation import Scenario, simulate
+from workstation.storage import write_session
+from workstation.storage.naming import session_stem
 
-from .common import open_window, photograph, wait_until
+from .common import open_window, photograph, settle, wait_until
+
+
+def _store(code: str, days_ago: int, scenario: Scenario, hours: float, **details: object) -> Path:
+    started_at = (datetime.now() - timedelta(days_ago)).astimezone().replace(hour=22, minute=40)
+    recording = simulate(scenario, 3600 * hours, 25)
+    path = user_folder("sessions") / f"{session_stem(code, started_at)}.h5"
+    details |= {"name": path.stem, "subject_code": code, "started_at": started_at}
+    write_session(path, replace(recording, results=(api.analyze(recording),), **details))
+    return path
+
+
+def _history(window: MainWindow) -> None:
+    record = window.workspace("record")
+    for code, days_ago, rate_bpm in (("P003", 21, 22), ("P003", 14, 19), ("P001", 9, 12)):
+        _store(code, days_ago, Scenario(rate_bpm), 0.05)
+    restless = Scenario(14, 58, breathing_variation=0.15, movements=((9000, 9600),))
+    details = {"limits": Limits(10, 16), "markers": (Marker(9000, "Got up"),)}
+    night = _store("P003", 7, restless, 7.5, **details)
+    record.tabs.setCurrentIndex(2)
+    settle(window)
+    photograph(window, "sessions")
+    record.show_summary(night)
+    settle(window)
+    photograph(window, "summary-night")
 
 
 def main() -> None:
     with open_window() as window:
-        window.go_to("record")
-        record = window.workspace("record")
+        sensors = window.context.shared(ConnectedSensors)
+        control = window.context.shared(RecordingControl)
 
         def connect(region: str, **changes: object) -> None:
-            count = len(record.panels)
-            source = SimulatedSource(Scenario(breathing_variation=0.08, **changes))
-            record.sensors.add(lambda _: source, region)
-            wait_until(lambda: len(record.panels) > count)
+            count = len(sensors.sensors)
+            source = SimulatedSource(Scenario(**{"breathing_variation": 0.08, **changes}))
+            sensors.add(lambda _: source, region)
+            wait_until(lambda: len(sensors.sensors) > count)
 
         def record_until(time_s: float) -> None:
-            wait_until(lambda: record.sensors.recorder.elapsed_s >= time_s)
+            wait_until(lambda: control.recorder.recorded_s >= time_s)
 
+        window.visits.begin("P003")
+        record = window.workspace("record")
         connect("finger")
-        record.bar.subject.setText("S01")
+        wait_until(lambda: any(each.rate_bpm for each in window.visits.readings.values()))
         record.bar.limited.setChecked(True)
-        record.bar.record.click()
-        record_until(58)
-        record.bar.marker.click()
-        record_until(101)
+        control.spot_check()
+        record_until(15)
+        control.recorder.add_marker("Cough")
+        record_until(55)
+        control.recorder.add_count(15)
+        record_until(57)
         photograph(window, "record")
-        record.bar.stop.click()
-        wait_until(lambda: record.sensors.recorder is None)
+        wait_until(lambda: record.summary.summary)
+        settle(window)
+        photograph(window, "summary")
+        _history(window)
 
         connect("ear", noise=0.03, perfusion=0.01)
         connect("wrist", movements=((36.0, 60.0),))
         connect("forehead", dropouts=((46.0, 60.0),))
+        window.visits.begin("P004")
         theme().choose("dark")
-        record.bar.record.click()
+        control.start()
         record_until(53)
         photograph(window, "record-four-sensors")
-        record.shut_down()
 
 
 if __name__ == "__main__":

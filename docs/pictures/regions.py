@@ -10,6 +10,7 @@ def main() -> None:
     with open_window() as window:
         window.go_to("regions")
         window.context.document.show(example_regions(), Source(), None)
+        window.context.show_stored.emit()
         settle(window)
         photograph(window, "regions")
 

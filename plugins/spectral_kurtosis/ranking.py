@@ -109,9 +109,10 @@ class SpectralKurtosis(RegionRanking):
         shortest_s = max(1 / (high_hz - low_hz), 2 / low_hz)
         if self.parameters.segment_s < shortest_s - 1e-6:
             raise InputError(
-                f"Segments of {self.parameters.segment_s:g} s cannot resolve {low_hz:.3g} to "
-                f"{high_hz:.3g} Hz; choose a wider or higher band, or a segment_s of "
-                f"{np.ceil(shortest_s - 1e-6):g} or more."
+                f"Segments of {self.parameters.segment_s:g} s cannot resolve "
+                f"{60 * low_hz:.3g} to {60 * high_hz:.3g} breaths/min ({low_hz:.3g} to "
+                f"{high_hz:.3g} Hz); choose a wider or higher band, or segments of "
+                f"{np.ceil(shortest_s - 1e-6):g} s or more."
             )
 
     def _long_enough(self, region: Region) -> list[_Spectra]:

@@ -6,14 +6,17 @@ import numpy as np
 import pytest
 
 from tests.acquisition.device import wait_until
+from workstation.acquisition.live_checks import LiveChecks
+from workstation.acquisition.live_rates import LiveRates
 from workstation.acquisition.profiles import Profile
 from workstation.acquisition.reading import reading_of
 from workstation.acquisition.serial_source import SerialSource
 from workstation.acquisition.source import Source
 from workstation.acquisition.virtual_sources import SimulatedSource
-from workstation.analysis.rates import analyze
+from workstation.acquisition.visit import Visit
+from workstation.analysis.rates import analyze, explain
 from workstation.analysis.settings import rate_settings
-from workstation.model import Finding, InputError, Role
+from workstation.model import Finding, InputError, Reason, Role
 from workstation.simulation import Scenario, simulate
 from workstation.storage import open_session
 from workstation.storage.tables import ESTIMATES
@@ -75,8 +78,8 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     )
     assert reading_at(45, lambda now: now.rate_bpm).rate_bpm == pytest.approx(18, abs=1)
     assert reading_at(53, lambda now: now.reason == "No samples are arriving").rate_bpm is None
-    assert "after a gap" in reading_at(60, lambda now: now.countdown_s in (31, 32)).reason
-    shown = reading_at(197, lambda now: rates.latest.end_s == 192 and now.rate_bpm)
+    assert "after a gap" in reading_at(60, lambda now: now.countdown_s in (29, 30, 31)).reason
+    shown = reading_at(197, lambda now: rates.latest.end_s >= 194 and now.rate_bpm)
     live = rates.trend
     assert rates.track().channels()[0].timing.sample_indices[0] > 0  # old samples are forgotten
     source.run_to(200)
@@ -89,11 +92,58 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     # A method that shares work between windows adds in another order.
     expected = [pytest.approx(ESTIMATES.row(each), abs=1e-4) for each in later.estimates]
     assert [ESTIMATES.row(each) for each in stored.estimates] == expected
-    assert shown.rate_bpm == live[-1].rate_bpm
+    assert shown.estimate.start_s % 8  # renewed between the stored windows, and found again too
+    again = explain(recording, later.settings, shown.estimate.start_s)
+    assert shown.rate_bpm == pytest.approx(again.rate_bpm, abs=1e-4)
     assert recording.channels[0].rate_hz == pytest.approx(RATE_HZ, rel=0.002)
     np.testing.assert_array_equal(
         recording.channels[0].samples[:], source.values[np.isfinite(source.values)]
     )
+
+
+def test_the_lead_in_goes_back_no_further_than_the_sensor_was_on_this_person(hurried, connect):
+    source = hurried(Scenario(breathing_bpm=12), 120)
+    changed = int(45 * RATE_HZ), int(60 * RATE_HZ)
+    source.values[changed[0] : changed[1]] = 0
+    source.values[changed[1] :] = Hurried(Scenario(breathing_bpm=22), 120).values[changed[1] :]
+    sensor = connect(source)
+    visit = Visit("P001", [sensor])
+    preview = visit.previews[sensor]
+    source.run_to(59)
+    wait_until(lambda: preview.checks.off_skin_s > 58)
+    source.run_to(105)
+    wait_until(lambda: preview.latest.end_s > 100 and reading_of(preview).rate_bpm)
+    recorder = visit.new_recorder()
+    recorder.path.parent.mkdir(parents=True)
+    recorder.start("P001")
+    wait_until(lambda: visit.rates_of(sensor) is not preview)
+    assert visit.readings()[sensor].rate_bpm == pytest.approx(22, abs=1)
+    source.run_to(110)
+    visit.close()
+    recording = open_session(recorder.path)
+    assert 34 < recording.lead_in_s <= 47 and recording.duration_s - recording.lead_in_s < 5.5
+    samples = recording.channels[0].samples[:]
+    np.testing.assert_array_equal(samples, source.values[: int(110 * RATE_HZ)][-len(samples) :])
+
+
+def test_one_lost_sample_does_not_blank_the_pulse():
+    (channel,) = simulate(None, 12, 50).channels
+    channel.samples[[-1, -60]] = np.nan
+    status = SimpleNamespace(rate_hz=50, condition="")
+    checks = LiveChecks(SimpleNamespace(channels=lambda: (channel,), status=status))
+    checks.judge_pulse(has_rate=False)
+    assert (checks.pulse_fault, checks.pulse_bpm) == ("", pytest.approx(72, abs=2))
+
+
+def test_the_pulse_check_never_blanks_a_rate_that_the_method_gives(hurried, connect):
+    source = hurried(Scenario(), 45)
+    rates = LiveRates(sensor := connect(source), lambda: sensor.track)
+    source.run_to(40)
+    wait_until(lambda: reading_of(rates).rate_bpm)
+    rates.stop()
+    for fault in (Reason.IRREGULAR_PULSE, Reason.NO_PULSE):
+        rates.checks.pulse_fault, rates.checks.is_off_skin = fault, fault == Reason.NO_PULSE
+        assert reading_of(rates).rate_bpm == pytest.approx(15, abs=1)
 
 
 def test_four_sensors_share_a_time_base_and_keep_their_regions(connect, record):
@@ -107,7 +157,7 @@ def test_four_sensors_share_a_time_base_and_keep_their_regions(connect, record):
     marker = recorder.add_marker("cough")
     finding = Finding("fit", "strap", "1", {}, "Good.", {"ratio": np.float32(0.5)})
     recorder.add_finding(finding)
-    recorder.set_details("S02", "calm")
+    recorder.set_notes("calm")
     recorder.stop()
     recording = open_session(recorder.path)
     assert [(one.name, one.sensor, one.region) for one in recording.channels] == [
@@ -117,7 +167,7 @@ def test_four_sensors_share_a_time_base_and_keep_their_regions(connect, record):
     assert rates_hz == pytest.approx([50, 100, 150, 200], rel=0.03)
     assert np.ptp([one.duration_s for one in recording.channels]) < 0.5
     assert (recording.markers, recording.findings) == ((marker,), (finding,))
-    assert (recording.subject_code, recording.notes) == ("S02", "calm")
+    assert (recording.subject_code, recording.notes) == ("S01", "calm")
     assert recording.started_at.utcoffset() is not None
 
 

@@ -10,6 +10,7 @@ from workstation import api, storage
 from workstation.acquisition.profiles import Profile, save_profile
 from workstation.analysis.findings import as_json, fit_finding, stored_fitting
 from workstation.analysis.fit import fit_criterion, fitting_of
+from workstation.analysis.wavelengths import wavelengths_of
 from workstation.dsp.filters import zero_phase
 from workstation.model import Channel, InputError, Recording, Role
 from workstation.sdk import Verdict
@@ -213,3 +214,16 @@ def test_real_contact(breath, real_data, name, cause):
     report = json.loads(strap(breath, real_data / "contact" / f"{name}.csv", "--json").stdout)
     assert report["acceptable"] is (cause is None)
     assert next((reason.partition(":")[0] for reason in report["reasons"]), None) == cause
+
+
+@pytest.mark.parametrize(("name", "verdict"), [("poor", "tighten"), ("good_1", "good")])
+def test_bare_red_and_infrared_are_judged_as_such(breath, real_data, name, verdict):
+    done = breath("strap", real_data / f"contact/{name}.csv", "--fs", 25, "--json")
+    found = json.loads(done.stdout)
+    assert found["verdict"] == verdict and "taken as red" in found["warnings"][-1]
+
+
+def test_two_amplified_waves_are_not_taken_for_light():
+    (wave,) = simulate(None, 20, 50).channels
+    swinging = 512 + 200 * wave.samples / np.ptp(wave.samples)
+    assert wavelengths_of(swinging, swinging, 50) == ()

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QPushButton
 
+from tests.gui.clinic import Clinic
 from workstation.gui.main_window import MainWindow
 
 PATIENCE_MS = 60_000
@@ -66,8 +67,8 @@ def window(qtbot, person):
     window.activateWindow()
     qtbot.waitUntil(window.isActiveWindow, timeout=PATIENCE_MS)
     yield window
-    if window.context.document.has_unsaved_edits:
-        person.answers = ["Discard"]
+    person.answers = ["Discard"] * window.context.document.has_unsaved_edits
+    person.answers += ["Stop and close"] * window.visits.current.is_recording
     window.close()
     qtbot.waitUntil(lambda: not window.isVisible(), timeout=PATIENCE_MS)
     qtbot.waitUntil(
@@ -93,6 +94,13 @@ def settle(qtbot, window):
 def wait(qtbot):
     """Wait until a function returns something true."""
     return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def clinic(window, wait, person):
+    window.go_to("record")
+    wait(window.context.jobs.is_idle)
+    return Clinic(window, wait, person)
 
 
 @pytest.fixture

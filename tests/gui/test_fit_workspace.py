@@ -24,6 +24,7 @@ class Technician:
         self.wizard = fit.wizard
 
     def begin(self, source, measure_s=20):
+        self.window.visits.current.name("P001")
         self.fit.duration.setValue(measure_s)
         sensor = connect(self.window, source, self.wait)
         self.fit.choice.use_button.click()
@@ -58,7 +59,8 @@ def test_the_whole_wizard_by_the_space_bar(window, fit, technician, wait, breath
         verdicts.append(technician.measure())
     assert verdicts == ["Tighten", "Good", "Good", "Loosen"]
     technician.space()
-    assert fit.summary.isVisible() and fit.summary.big.text() == "Use position 2"
+    assert fit.summary.isVisible() and fit.summary.big.text() == "Loosen two holes"
+    assert fit.summary.step.text().startswith("Strap fit of P001, Sensor 1, at ")
 
     press(fit.summary, "Details")
     assert [plot.rules[0].position for plot in fit.details.traces] == [0.9, 0.8, 0.8]
@@ -76,23 +78,35 @@ def test_the_whole_wizard_by_the_space_bar(window, fit, technician, wait, breath
 
     technician.space()
     record = window.workspace("record")
-    monitor = record.panels[0].fit
+    monitor = record.live.panels[0].fit
     assert record.isVisible() and sensor.source.scenario.strap_tension == 0.45
     wait(lambda: monitor.words.text() == "Fit: good")
     technician.qtbot.keyClick(window, Qt.Key.Key_R, Qt.KeyboardModifier.ControlModifier)
     sensor.source.scenario = replace(sensor.source.scenario, strap_tension=0.15)
     wait(lambda: monitor.words.text() == "The fit has worsened: tighten")
-    wait(lambda: not record.control.is_busy)
-    record.control.stop()
-    wait(lambda: len(sessions(breath_home)) == 2 and record.sensors.recorder is None)
+    recorder = window.visits.current.recorder
+    wait(lambda: "tighten" in [each.verdict for each in open_session(recorder.path).shown_fits])
+    record.bar.stop.click()
+    wait(lambda: record.summary.summary)
+    assert len(sessions(breath_home)) == 2
     for path in sessions(breath_home):
         (finding,) = open_session(path).findings
+        assert path.name.startswith("P001_") and open_session(path).subject_code == "P001"
         assert "position 2 of 4" in finding.summary
         assert stored_fitting(finding).reference_spo2_percent == 97
 
-    window.files.open(next(path for path in sessions(breath_home) if "fit" in path.name))
+    window.visits.begin("P002")
+    window.go_to("fit")
+    fit = window.workspace("fit")
+    assert fit.start.isVisible() and not fit.run.fitting.fits
+    window.go_to("record")
+    record = window.workspace("record")
+    record.show_summary(next(path for path in sessions(breath_home) if "fit" in path.name))
+    wait(lambda: record.summary.summary)
+    record.summary.look_closer.click()
     wait(lambda: "stored in" in fit.summary.step.text())
-    assert fit.pages.currentWidget() is fit.summary and fit.summary.big.text() == "Use position 2"
+    assert (window.bar.code.text(), window.bar.aside.text()) == ("P001", "Now measuring P002")
+    assert fit.summary.isVisible() and fit.summary.big.text() == "Use position 2"
     fit.details.form.editors["pir_threshold"].edited.emit(0.4, False)
     wait(lambda: fit.summary.big.text() == "Use position 1")
 

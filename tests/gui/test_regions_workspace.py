@@ -33,6 +33,7 @@ def test_the_winner_becomes_the_analysed_channel_and_is_shown_on_reopening(
     wait(lambda: document.recording)
     assert document.settings.channels == ("wrist",)
     window.go_to("regions")
+    press(regions, "Use the open recording")
     wait(lambda: regions.finding)
     assert ranked(regions) == ["forehead", "finger", "wrist"]
     assert regions.advice.text.startswith("Use forehead")
@@ -47,10 +48,10 @@ def test_the_winner_becomes_the_analysed_channel_and_is_shown_on_reopening(
     settle()
     assert open_session(tmp_path / "sites.h5").preferred_channel == "forehead"
 
-    window.files.open_example()
-    wait(lambda: document.recording.name != recording.name and not document.source.path)
-    assert regions.finding is None
-    window.files.open(tmp_path / "sites.h5")
+    window.visits.begin("P002")
+    window.files.open(tmp_path / "sites.h5", page="regions")
+    wait(lambda: window.context.page == "regions")
+    regions = window.workspace("regions")
     wait(lambda: regions.finding)
     assert regions.advice.text.startswith("From the session: Use forehead")
     assert regions.finding.parameters["segment_s"] == 24
@@ -62,7 +63,7 @@ def test_dragging_the_band_recomputes(qtbot, regions, wait, press):
     wait(lambda: regions.finding)
     plot = regions.view.curves
     qtbot.wait(50)
-    start, end = plot.pixel_at(0.25, 0.5), plot.pixel_at(0.55, 0.5)
+    start, end = plot.pixel_at(16, 0.5), plot.pixel_at(34, 0.5)
     qtbot.mouseMove(plot.viewport(), start)
     qtbot.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=start)
     for position in (start + QPoint(20, 0), end):
@@ -71,8 +72,8 @@ def test_dragging_the_band_recomputes(qtbot, regions, wait, press):
     qtbot.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
     wait(lambda: regions.finding)
     assert regions.finding.parameters["band"] == pytest.approx([0.5, 0.6], abs=0.021)
-    regions.form.edited.emit("band", (0.24, 0.26), False)
-    wait(lambda: "cannot resolve" in regions.advice.text)
+    regions.form.edited.emit("band", (14.5, 15.5), False)
+    wait(lambda: "cannot resolve 14.5 to 15.5 breaths/min" in regions.advice.text)
     assert ranked(regions) == [] and not regions.choose_button.isEnabled()
 
 
@@ -102,23 +103,34 @@ def test_files_are_pooled_by_name_and_the_winning_file_is_opened(
     assert len(regions.sites.entries) == 3
 
 
-def test_an_exclusion_renews_the_comparison(window, regions, wait):
+def test_an_exclusion_renews_the_comparison(window, regions, wait, press):
     document = window.context.document
     document.show(example_regions(), Source(), None)
+    press(regions, "Use the open recording")
     wait(lambda: regions.finding)
     document.edit("Exclude", exclusions=(Gap(0, 200),))
     wait(lambda: regions.finding)
     assert "for at least 90 s" in regions.advice.text
 
 
-def test_guided_capture(qtbot, window, regions, wait, press, breath_home):
-    source = HurriedSource()
+def test_guided_capture(qtbot, window, clinic, regions, wait, press, breath_home):
+    other = replace(example_regions(), subject_code="P002")
+    window.context.document.show(other, Source(), None)
+    press(regions, "Use the open recording")
+    assert window.bar.code.text() == "P002"
+    source = HurriedSource(scenario=Scenario(breathing_bpm=24))
     connect(window, source, wait)
-    press(regions, "Capture with a sensor")
+    press(regions, "Capture")
     capture = regions.capture
     capture.places.setText("ear, wrist")
-    capture.duration.setValue(0)
+    for typed in ("60", "90"):
+        capture.duration.selectAll()
+        qtbot.keyClicks(capture.duration, typed)
+        qtbot.keyClick(capture.duration, Qt.Key.Key_Return)
+        assert ("60 s was not taken" in capture.refusal.text) == (typed == "60")
+    assert capture.duration.value() == 90
     capture.choice.use_button.click()
+    clinic.give_code("P003")
     assert capture.page.instruction.text() == "Put the sensor on the ear"
     qtbot.keyClick(window, Qt.Key.Key_Space)
     wait(lambda: capture.page.instruction.text() == "Put the sensor on the wrist")
@@ -126,8 +138,17 @@ def test_guided_capture(qtbot, window, regions, wait, press, breath_home):
     qtbot.keyClick(window, Qt.Key.Key_Space)
     wait(lambda: regions.view.isVisible() and regions.finding)
     assert regions.advice.text == "Use ear: it is the only region with a steady pulse."
+    assert (ranked(regions), window.bar.code.text()) == (["ear", "wrist"], "P003")
+    assert not regions.keep_button.isEnabled()
+    wait(regions.band_button.isVisible)
+    assert regions.band_button.text() == "Use 21 to 27/min, around the measured 24"
+    regions.band_button.click()
+    wait(lambda: regions.finding and window.context.jobs.is_idle())
+    assert regions.finding.parameters["band"] == pytest.approx([0.35, 0.45])
     saved = [open_session(path) for path in (breath_home / "sessions").glob("*.h5")]
     assert {each.channels[0].region for each in saved} == {"ear", "wrist"}
+    assert {each.subject_code for each in saved} == {"P003"}
+    assert [finding.kind for each in saved for finding in each.findings] == ["regions"]
     regions.choose_button.click()
-    wait(lambda: window.context.document.recording)
+    wait(lambda: window.context.document.recording is not other)
     assert window.context.document.recording.preferred_channel == "ir"

@@ -41,9 +41,8 @@ def test_every_action_is_harmless_with_nothing_loaded(window, settle, monkeypatc
     closer = QTimer(interval=20)
     closer.timeout.connect(lambda: (modal := QApplication.activeModalWidget()) and modal.close())
     closer.start()
-    entries = [
-        e for e in window.findChildren(QAction) if e.text() not in ("&Quit", "Open the e&xample")
-    ]
+    left_out = ("&Quit", "Open the e&xample", "S&ound")
+    entries = [e for e in window.findChildren(QAction) if e.text() not in left_out]
     entries = [e for e in entries if not isinstance(e.parent(), QGraphicsScene)]  # pyqtgraph's own
     assert len(entries) > 20
     for entry in entries:
@@ -60,11 +59,18 @@ def test_every_workspace_fits_a_small_screen_and_names_its_controls(window, sett
         window.go_to(page.key)
         settle()
         assert window.minimumSizeHint().width() <= 1366
-        assert window.minimumSizeHint().height() <= 700
+        assert window.minimumSizeHint().height() <= 680
         for kind in (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider):
             for control in window.findChildren(kind):
                 text = control.text() if kind is QAbstractButton else ""
                 assert not control.isVisible() or control.accessibleName() or text, control
+
+
+def test_the_first_window_leaves_room_for_a_title_bar_and_a_task_bar(qapp):
+    window = MainWindow()
+    assert window.height() <= min(window.screen().size().height() - 88, 768)
+    window.close()
+    window.deleteLater()
 
 
 def test_a_dropped_file_is_analysed_and_reported(window, settle, person, tmp_path):

@@ -110,7 +110,7 @@ def test_too_little_says_how_long_to_record():
 
 
 def test_a_band_that_the_segments_cannot_resolve_is_refused():
-    with pytest.raises(InputError, match="segment_s of 50 or more"):
+    with pytest.raises(InputError, match="segments of 50 s or more"):
         api.compare_regions([wave("a")], parameters={"band": "0.24,0.26"})
 
 

@@ -32,13 +32,22 @@ _DEVICE_UNITS = {"device_pulse": "/min", "device_spo2": "%"}
 
 @dataclass(frozen=True)
 class Columns:
-    """`channels` have no samples yet; they are the columns at `kept`. `clock` is a column too."""
+    """`channels` have no samples yet; they are the columns at `kept`. `clock` is a column too.
+
+    `roles` has every column's. `are_guessed` says that several had no name to go by.
+    """
 
     channels: tuple[Channel, ...]
     kept: tuple[int, ...]
     clock: int | None = None
     clock_is_counter: bool = False
-    remark: str = ""
+    roles: tuple[str, ...] = ()
+    are_guessed: bool = False
+
+    @property
+    def remark(self) -> str:
+        taken = f"they were taken as {','.join(self.roles)}"
+        return f"The sensor does not say what its columns are, so {taken}." * self.are_guessed
 
 
 def needs_a_look(names: Sequence[str], profile: Profile) -> bool:
@@ -52,11 +61,11 @@ def plan_columns(names: Sequence[str], rows: FloatArray, profile: Profile) -> Co
     if set(profile.columns[len(names) :]) - {"skip"}:
         raise InputError(
             f"The sensor sends {len(names)} values a sample, but {len(profile.columns)} columns "
-            f"were named ({','.join(profile.columns)}); correct --columns or the profile."
+            f"were named ({','.join(profile.columns)}); name them anew, or correct the profile."
         )
     given = profile.columns[: len(names)]
     roles = [role or _role_of(name) for role, name in zip_longest(given, names)]
-    counter, remark = None, ""
+    counter, are_guessed = None, False
     if not profile.columns and not set(roles) & (set(Role) - {Role.OTHER}):
         unknown = [index for index, role in enumerate(roles) if not role]
         if not unknown:
@@ -67,12 +76,7 @@ def plan_columns(names: Sequence[str], rows: FloatArray, profile: Profile) -> Co
         guesses = _guess_roles(rows[:, unknown])
         for index, role in zip(unknown, guesses, strict=True):
             roles[index] = role
-        if len(unknown) > 1:
-            remark = (
-                f"The sensor does not say what its columns are, so they were taken as "
-                f"{','.join(role or 'other' for role in roles)}; name them with --columns or a "
-                "profile."
-            )
+        are_guessed = len(unknown) > 1
     clock = next((roles.index(kind) for kind in ("time", "counter") if kind in roles), counter)
     # A column that only looks like a counter is kept too, last, in case it is something else.
     kept = [i for i, role in enumerate(roles) if role not in ("time", "counter", "skip")]
@@ -80,7 +84,8 @@ def plan_columns(names: Sequence[str], rows: FloatArray, profile: Profile) -> Co
     titles = _names_for(names, roles, kept)
     channels = [_channel(titles[i], Role(roles[i] or Role.OTHER), profile) for i in kept]
     is_counter = clock is not None and roles[clock] != "time"
-    return Columns(tuple(channels), tuple(kept), clock, is_counter, remark)
+    named = tuple("counter" if i == counter else str(r or Role.OTHER) for i, r in enumerate(roles))
+    return Columns(tuple(channels), tuple(kept), clock, is_counter, named, are_guessed)
 
 
 def _role_of(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,39 +10,46 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workstation.analysis.device_readings import DeviceReading, device_readings
+from workstation.analysis.windows import Span, window_count, window_span
+from workstation.dsp.holes import MAX_BRIDGED_S
 from workstation.model import (
-    PULSE_ROLES,
     Channel,
     Estimate,
     InputError,
     RateSettings,
-    Reason,
     Recording,
-    Signal,
+    ignore_progress,
 )
 
 from .arrivals import host_time_s
-from .sensor import Sensor
+from .live_checks import LiveChecks
+from .sensor import LONGEST_LEAD_IN_S, LinkState, Sensor
 from .track import Track
 
 if TYPE_CHECKING:
     from workstation.analysis.rates import RateRun
 
-_EVERY_S = 0.5
-_ROUNDS_PER_PULSE_CHECK = 2
-_PULSE_WINDOW_S = 10.0
+_EVERY_S = 0.25
+_ROUNDS_PER_PULSE_CHECK = 4
+_ROUNDS_PER_FIT_CHECK = 8
 # Importing the analysis takes seconds, which opening a port or a short recording must not cost.
 _START_AFTER_S = 5.0
 _TREND_ESTIMATES = 450
+_WINDOWS_AT_ONCE = 32
 
 _log = logging.getLogger(__name__)
 
 
 class LiveRates:
-    """A thread that estimates each window once its timing is final, and judges the latest pulse.
+    """A thread that estimates each window once its timing is final, and runs the `checks`.
+
+    `trend` has the windows that are a hop apart, as stored, and `device_trend` what the device
+    itself said in each, by its start. `latest` is the newest window that begins on a whole
+    second, with its breathing wave.
 
     `track` returns the samples to analyse, or None while there are none. `on_estimate` is called
-    on the thread. The attributes may be read from any thread.
+    on the thread for each window of the trend. The attributes may be read from any thread.
     """
 
     def __init__(
@@ -49,37 +57,75 @@ class LiveRates:
         sensor: Sensor,
         track: Callable[[], Track | None],
         on_estimate: Callable[[RateSettings, Estimate], None] | None = None,
+        checks: LiveChecks | None = None,
     ) -> None:
         self.sensor = sensor
         self.track = track
+        self.checks = checks or LiveChecks(sensor)
         self.settings: RateSettings | None = None
         self.latest: Estimate | None = None
         self.trend: tuple[Estimate, ...] = ()
-        self.pulse_bpm: float | None = None
-        self.pulse_fault: str = Reason.TOO_SHORT
+        self.device_trend: dict[float, dict[DeviceReading, float]] = {}
         self.problem = ""
-        self.caught_up_s = host_time_s()
+        self.caught_up_s = -math.inf
         """The host time at which the analysis last had new samples and got to their end."""
+        self.may_rest: Callable[[], bool] = lambda: False
+        """While this holds nothing is analysed, and the trend skips that time."""
         self._done_until_s: float | None = None
+        self._next_index = 0
+        self._history_s = 0.0
         self._on_estimate = on_estimate
         self._run: RateRun | None = None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._work, name="live rates", daemon=True)
         self._thread.start()
 
+    @property
+    def has_begun(self) -> bool:
+        return self.caught_up_s > -math.inf
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
+    @property
+    def lead_in_s(self) -> float:
+        """How far back the samples are of one wearing of the sensor, and bear on the rate."""
+        channels, latest = self.sensor.channels(), self.latest
+        if not channels or self.sensor.status.state is not LinkState.STREAMING:
+            return 0.0
+        worn_from_s = self.checks.off_skin_s
+        if latest and latest.rate_bpm:
+            worn_from_s = min(worn_from_s, max(latest.start_s - 1, 0))
+        from_s = max(worn_from_s, whole_from_s(channels[0]))
+        return min(channels[0].duration_s - from_s, LONGEST_LEAD_IN_S)
+
+    def abandon(self) -> None:
+        """End the thread without waiting for it."""
+        self._stopping.set()
+
     def stop(self, *, finish: bool = False) -> None:
         """End the thread. With `finish` the track has ended, and its last windows are done."""
-        self._stopping.set()
+        self.abandon()
         self._thread.join()
         if finish:
             self._guarded(lambda: self._advance(to_the_end=True))
 
     def _work(self) -> None:
-        rounds = itertools.count()
-        while not self._stopping.wait(_EVERY_S):
+        for number in itertools.count():
+            if self._stopping.wait(_EVERY_S):
+                return
+            if self.may_rest():
+                self._skip()
+                continue
             self._guarded(self._advance)
-            if next(rounds) % _ROUNDS_PER_PULSE_CHECK == 0:
+            if number % _ROUNDS_PER_PULSE_CHECK == 0:
                 self._guarded(self._judge_pulse)
+            if number % _ROUNDS_PER_FIT_CHECK == 0:
+                self._guarded(self.checks.judge_fit)
+
+    def _judge_pulse(self) -> None:
+        self.checks.judge_pulse(bool(self.latest and self.latest.rate_bpm))
 
     def _guarded(self, step: Callable[[], None]) -> None:
         """Whatever goes wrong in the analysis, the recording must go on."""
@@ -90,6 +136,13 @@ class LiveRates:
                 _log.info("Live analysis failed", exc_info=True)
             self.problem = str(error) or type(error).__name__
 
+    def _skip(self) -> None:
+        self.latest = None
+        if (track := self.track()) and self.settings:
+            passed_s = track.final_s - self.settings.window_s
+            self._next_index = max(math.ceil(passed_s / self.settings.hop_s), self._next_index)
+            track.needed_from_s = math.inf
+
     def _advance(self, to_the_end: bool = False) -> None:
         track = self.track()
         if track is None or track.final_s < _START_AFTER_S:
@@ -98,39 +151,51 @@ class LiveRates:
         if until_s == self._done_until_s and not to_the_end:
             return
         began_s, recording = host_time_s(), Recording(self.sensor.name, track.channels())
-        if self._run is None:
-            from workstation.analysis.rates import RateRun
-            from workstation.analysis.settings import rate_settings
-
-            self._run = RateRun(rate_settings(recording))
-            self.settings = self._run.settings
-        track.needed_from_s = self._run.needed_from_s
-        for estimate in self._run.advance(recording, until_s, explain=not to_the_end):
-            plain = replace(estimate, breathing_wave=None, beats_s=None, steps=())
-            self.trend = (*self.trend[1 - _TREND_ESTIMATES :], plain)
-            self.latest, self.problem = estimate, ""
-            if self._on_estimate:
-                self._on_estimate(self._run.settings, plain)
+        settings = self.settings or self._begin(recording)
+        track.needed_from_s = window_span(settings, self._next_index)[0] - self._history_s
+        count = window_count(recording, settings, until_s)
+        while self._next_index < count:
+            indices = range(self._next_index, min(self._next_index + _WINDOWS_AT_ONCE, count))
+            self._extend_trend(recording, settings, [window_span(settings, i) for i in indices])
+            self._next_index = indices.stop
+        if until_s is not None and (start_s := math.floor(until_s - settings.window_s)) >= 0:
+            span = (float(start_s), start_s + settings.window_s)
+            if self.latest is None or self.latest.start_s != start_s:
+                (estimate,) = self._estimate(recording, [span], explain=True)
+                self.latest, self.problem = replace(estimate, steps=()), ""
         self._done_until_s, self.caught_up_s = until_s, began_s
 
-    def _judge_pulse(self) -> None:
-        track = self.sensor.track
-        if track is None or not track.clock.is_settled or not track.channels():
-            return
-        channel = main_channel(track.channels())
-        if channel.role not in PULSE_ROLES:
-            return
-        from workstation.dsp.quality import assess_pulse
+    def _begin(self, recording: Recording) -> RateSettings:
+        from workstation.analysis.rates import RateRun
+        from workstation.analysis.settings import rate_method, rate_settings
 
-        stop = channel.grid_length
-        first = max(stop - round(_PULSE_WINDOW_S * channel.rate_hz), 0)
-        samples = channel.read(first, stop)
-        whole_from = int(np.flatnonzero(np.append(True, np.isnan(samples)))[-1])
-        quality = assess_pulse(Signal(samples[whole_from:], first + whole_from, channel))
-        self.pulse_bpm, self.pulse_fault = quality.pulse_bpm, quality.reason
+        self._run = RateRun(rate_settings(recording))
+        self._history_s = rate_method(self._run.settings.method).history_s
+        self.settings = self._run.settings
+        return self.settings
+
+    def _estimate(self, recording: Recording, spans: list[Span], explain: bool) -> list[Estimate]:
+        assert self._run
+        return list(self._run.estimate(recording, spans, explain, lambda _: ignore_progress))
+
+    def _extend_trend(
+        self, recording: Recording, settings: RateSettings, spans: list[Span]
+    ) -> None:
+        estimates = self._estimate(recording, spans, explain=False)
+        said = device_readings(recording.channels, np.mean(spans, axis=1), settings.hop_s)
+        trend = (*self.trend, *estimates)[-_TREND_ESTIMATES:]
+        known = self.device_trend | {
+            span[0]: {reading: float(values[index]) for reading, values in said.items()}
+            for index, span in enumerate(spans)
+        }
+        self.device_trend = {each.start_s: known[each.start_s] for each in trend}
+        self.trend = trend
+        if self._on_estimate:
+            for estimate in estimates:
+                self._on_estimate(settings, estimate)
 
 
-def main_channel(channels: tuple[Channel, ...]) -> Channel:
-    """Return the best pulse wave, or else the first channel."""
-    waves = (channel for role in PULSE_ROLES for channel in channels if channel.role is role)
-    return next(waves, channels[0])
+def whole_from_s(channel: Channel) -> float:
+    """Return when the last gap ended that is too long to bridge, or else when samples began."""
+    ends_s = [gap.end_s for gap in channel.gaps if gap.end_s - gap.start_s > MAX_BRIDGED_S]
+    return max([float(channel.timing.times_s[0]) if channel.timing else 0.0, *ends_s])

@@ -43,7 +43,7 @@ def choose_pace(
         return Pace(stated_hz, False, warning)
     warning = ""
     if not measured:
-        warning = "The samples came too briefly to measure their rate well; state it with --fs."
+        warning = "The samples came too briefly to measure their rate well; state the rate."
     elif stated_hz and not _agree(stated_hz, measured_hz):
         warning = _differs("measured rate is", measured_hz, f"the stated {stated_hz:g} Hz")
     return Pace(_tidy(measured_hz), True, warning)

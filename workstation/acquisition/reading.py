@@ -1,18 +1,25 @@
 """What to show of a live sensor at this moment. A rate that is stale gives way to the reason."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from workstation.model import PULSE_ROLES, Channel, Reason, advice_for
+import numpy as np
+
+from workstation.analysis.device_readings import DeviceReading, device_readings
+from workstation.model import PULSE_ROLES, Channel, Estimate, Reason, advice_for
 
 from .arrivals import host_time_s
-from .live_rates import LiveRates, main_channel
+from .live_checks import main_channel
+from .live_rates import LiveRates, whole_from_s
 from .sensor import LinkState
 
-# From a window's last sample to its estimate: the wait for final timing, and the analysis.
-_USUAL_DELAY_S = 3.0
+USUAL_DELAY_S = 3.0
+"""From a window's last sample to its estimate: the wait for final timing, and the analysis."""
+
 _LONGEST_DELAY_S = 8.0
-_LIKELY_WINDOW_AND_HOP_S = (32.0, 8.0)  # for the countdown, until the method has been loaded
+_LIKELY_WINDOW_S = 32.0  # for the countdown, until the method has been loaded
+_DEVICE_SPAN_S = 1.0
 
 _QUALITY_WORDS: dict[str, str] = {"": "Good", Reason.TOO_SHORT: "Checking…"}
 
@@ -22,6 +29,8 @@ class Reading:
     """Without `rate_bpm` there is a `reason`; `countdown_s` says when the wait for one will end.
 
     `quality` is the pulse wave's, in a word or two, and `is_poor` says whether that is bad news.
+    `is_lost` says that no samples come, or none of a person. `estimate` is the window that the
+    rate or the reason is of. `device` has the device's own figures, NaN while it gives none.
     """
 
     rate_bpm: float | None = None
@@ -32,53 +41,72 @@ class Reading:
     pulse_bpm: float | None = None
     quality: str = ""
     is_poor: bool = False
+    is_lost: bool = False
+    estimate: Estimate | None = None
+    device: Mapping[DeviceReading, float] = field(default_factory=dict)
 
 
 def reading_of(rates: LiveRates) -> Reading:
     status, track = rates.sensor.status, rates.track()
-    if status.state is not LinkState.STREAMING:
-        return Reading(reason=status.state, advice=status.advice, quality="No signal", is_poor=True)
-    if status.condition:
-        return Reading(reason=status.condition, quality="No pulse", is_poor=True)
+    if status.state is not LinkState.STREAMING or status.condition:
+        is_silent = status.state is not LinkState.STREAMING
+        return Reading(
+            reason=status.state if is_silent else status.condition,
+            advice=status.advice,
+            quality="No signal" if is_silent else "No pulse",
+            is_poor=True,
+            is_lost=status.state is not LinkState.WAITING,
+        )
     channels = track.channels() if track else ()
     if not channels:
         return Reading(reason="Measuring", quality=_QUALITY_WORDS[Reason.TOO_SHORT])
-    channel = main_channel(channels)
-    fault = rates.pulse_fault if channel.role in PULSE_ROLES else None
-    rate_bpm, uncertainty_bpm, countdown_s = None, None, _countdown_s(rates, channel)
-    latest, is_behind = rates.latest, host_time_s() - rates.caught_up_s > _LONGEST_DELAY_S
-    if rates.problem:
-        reason, advice, countdown_s = "No analysis", rates.problem, None
-    elif fault == Reason.NO_PULSE:
-        reason, advice, countdown_s = _sentence(fault), advice_for(fault), None
-    elif countdown_s is not None or latest is None:
-        reason, advice = "Measuring again after a gap" if channel.gaps else "Measuring", ""
-    elif is_behind:
-        reason, advice = "The analysis is behind", "Close other programs."
-    else:
-        rate_bpm, uncertainty_bpm = latest.rate_bpm, latest.uncertainty_bpm
-        reason, advice = _sentence(latest.reason), advice_for(latest.reason)
+    channel, checks = main_channel(channels), rates.checks
+    fault = checks.pulse_fault if channel.role in PULSE_ROLES else None
+    estimate, reason, advice, countdown_s = _current(rates, channel)
+    rate_bpm = estimate.rate_bpm if estimate else None
+    # The method sees a longer stretch than this check, so a rate that it gives stands.
+    is_lost = checks.is_off_skin and rate_bpm is None and not rates.problem
+    if is_lost:
+        reason, advice, countdown_s = _sentence(Reason.NO_PULSE), advice_for(Reason.NO_PULSE), None
+    recent = rates.sensor.channels() or channels
+    just_now_s = np.array([recent[0].duration_s - _DEVICE_SPAN_S / 2])
+    said = device_readings(recent, just_now_s, _DEVICE_SPAN_S)
     return Reading(
         rate_bpm,
-        uncertainty_bpm if rate_bpm else None,
+        estimate.uncertainty_bpm if estimate and rate_bpm else None,
         reason,
         advice,
         countdown_s,
-        rates.pulse_bpm if fault in ("", Reason.IRREGULAR_PULSE) else None,
+        checks.pulse_bpm if fault in ("", Reason.IRREGULAR_PULSE) else None,
         "No pulse sensor" if fault is None else _QUALITY_WORDS.get(fault) or _sentence(fault),
         bool(fault) and fault != Reason.TOO_SHORT,
+        is_lost,
+        None if is_lost else estimate,
+        {reading: float(values[0]) for reading, values in said.items()},
     )
 
 
-def _countdown_s(rates: LiveRates, channel: Channel) -> int | None:
-    """Return the wait for the first window since the start or the last gap; None once it is in."""
-    whole_from_s = max((gap.end_s for gap in channel.gaps), default=0.0)
-    settings = rates.settings
-    window_s, hop_s = (settings.window_s, settings.hop_s) if settings else _LIKELY_WINDOW_AND_HOP_S
-    start_s = math.ceil(channel.grid_index(whole_from_s) / channel.rate_hz / hop_s) * hop_s
-    if rates.latest and rates.latest.start_s >= start_s:
-        return None
-    return max(math.ceil(start_s + window_s + _USUAL_DELAY_S - channel.duration_s), 1)
+def _current(rates: LiveRates, channel: Channel) -> tuple[Estimate | None, str, str, int | None]:
+    """Return the estimate that stands now, if one does; the reason, the advice and the wait."""
+    if rates.problem:
+        return None, "No analysis", rates.problem, None
+    latest, from_s = rates.latest, whole_from_s(channel)
+    start_s = math.ceil(channel.grid_index(from_s) / channel.rate_hz)
+    if latest is None or latest.start_s < start_s:
+        window_s = rates.settings.window_s if rates.settings else _LIKELY_WINDOW_S
+        wait_s = max(math.ceil(start_s + window_s + USUAL_DELAY_S - channel.duration_s), 1)
+        is_again = any(gap.end_s == from_s for gap in channel.gaps)
+        return None, "Measuring again after a gap" if is_again else "Measuring", "", wait_s
+    if host_time_s() - rates.caught_up_s > _LONGEST_DELAY_S:
+        return None, "The analysis is behind", "Close other programs.", None
+    # A method's figures after the colon are for researchers; two rival rates are for anyone.
+    cause = latest.reason.partition(":")[0]
+    return (
+        latest,
+        _sentence(latest.reason if cause == Reason.RIVAL_RHYTHMS else cause),
+        advice_for(latest.reason),
+        None,
+    )
 
 
 def _sentence(reason: str) -> str:

@@ -4,7 +4,7 @@ import functools
 import logging
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from workstation.model import Estimate, Finding, Gap, InputError, Marker, RateSettings, Recording
+from workstation.model.recording import Count, Limits, ShownFit
 from workstation.storage.hdf5 import cause_of
 from workstation.storage.journal import Journal, Placement
 
@@ -34,12 +35,14 @@ _log = logging.getLogger(__name__)
 class _Stream:
     """One sensor's part of the recording."""
 
-    def __init__(self, number: int, sensor: Sensor) -> None:
-        self.number, self.sensor = number, sensor
+    def __init__(self, number: int, sensor: Sensor, preview: LiveRates | None) -> None:
+        self.number, self.sensor, self.preview = number, sensor, preview
         self.inbox: deque[Batch] = deque()
         self.track: Track | None = None
         self.damaged_before = sensor.status.damaged
         self.has_result = False
+        self.shown_fit = ""
+        self.lead_in_rows = sensor.listen(self.inbox.append, preview.lead_in_s if preview else 0)
 
 
 class Recorder:
@@ -47,30 +50,46 @@ class Recorder:
 
     Everything else is quick and may be called from any thread. `problem` says why it stopped by
     itself or could not be finished, and `warning` what may soon make it stop.
+
+    A sensor with a preview begins with the lead-in that the preview's latest rate rests on.
     """
 
-    def __init__(self, path: Path, sensors: Sequence[Sensor]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        sensors: Sequence[Sensor],
+        previews: Mapping[Sensor, LiveRates] | None = None,
+    ) -> None:
         self.path = path
         self.sensors = tuple(sensors)
         self.problem = self.warning = ""
         self.markers: tuple[Marker, ...] = ()
+        self.counts: tuple[Count, ...] = ()
+        self.lead_in_s = 0.0
         self._remarks: tuple[str, ...] = ()
         self.rates: dict[Sensor, LiveRates] = {}
-        self._streams = [_Stream(number, sensor) for number, sensor in enumerate(sensors)]
+        self._made_s = host_time_s()
+        self._streams = [
+            _Stream(number, sensor, (previews or {}).get(sensor))
+            for number, sensor in enumerate(sensors)
+        ]
         self._entries: deque[Callable[[Journal], None]] = deque()
         self._origin_s: float | None = None
         self._first_arrival_s: float | None = None
         self._stopped_s: float | None = None
+        self._starting = threading.Lock()
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
-        for stream in self._streams:
-            stream.sensor.listener = stream.inbox.append
 
-    def start(self, subject_code: str = "", notes: str = "") -> None:
+    def start(self, subject_code: str = "", notes: str = "", purpose: str = "") -> None:
         """Create the session, or raise InputError."""
+        with self._starting:
+            self._start(subject_code, notes, purpose)
+
+    def _start(self, subject_code: str, notes: str, purpose: str) -> None:
         device = "; ".join(stream.sensor.source.title for stream in self._streams)
         now = datetime.now().astimezone()
-        details = Recording(self.path.stem, (), now, device, subject_code, notes)
+        details = Recording(self.path.stem, (), now, device, subject_code, notes, purpose=purpose)
         try:
             if (room := room_bytes(self.path)) <= 0:
                 raise InputError(f"The disk for {self.path} is full; make room or choose another.")
@@ -84,6 +103,7 @@ class Recorder:
                 stream.sensor,
                 functools.partial(getattr, stream, "track"),
                 functools.partial(self._add_estimate, stream),
+                stream.preview.checks if stream.preview else None,
             )
             for stream in self._streams
         }
@@ -96,43 +116,84 @@ class Recorder:
         if self._stopped_s is None:
             self._stopped_s = host_time_s()
             for stream in self._streams:
-                stream.sensor.listener = None
+                stream.sensor.listen(None)
+
+    def give_up(self, problem: str) -> None:
+        """End a recording that could not be started."""
+        self.problem = problem
+        self.stop_listening()
 
     def stop(self) -> None:
         """End the recording and write the session. One without a sample leaves no file."""
         self.stop_listening()
         self._stopping.set()
-        if self._thread:
-            self._thread.join()
+        with self._starting:
+            if self._thread:
+                self._thread.join()
 
     @property
     def is_running(self) -> bool:
         return bool(self._thread and self._thread.is_alive())
 
     @property
+    def is_listening(self) -> bool:
+        return self._stopped_s is None
+
+    @property
     def has_samples(self) -> bool:
         return self._origin_s is not None
 
     @property
+    def is_under_way(self) -> bool:
+        """Whether the present moment has a time in the session, as a marker needs."""
+        return self.has_samples and not any(stream.lead_in_rows for stream in self._streams)
+
+    @property
     def elapsed_s(self) -> float:
-        """The time since the first sample arrived."""
+        """The time since the first sample after the lead-in arrived."""
         if self._first_arrival_s is None:
             return 0.0
         return (self._stopped_s or host_time_s()) - self._first_arrival_s
 
+    @property
+    def recorded_s(self) -> float:
+        """The length after the lead-in. A playback's seconds are not the computer's."""
+        if self._origin_s is None or not self.is_under_way:
+            return 0.0
+        tracks = [stream.track for stream in self._streams if stream.track]
+        played = [each.channels() for each in tracks if not each.clock.pace.follows_host]
+        lengths_s = [channels[0].duration_s - self.lead_in_s for channels in played if channels]
+        if lengths_s:
+            return max(lengths_s)
+        return (self._stopped_s or host_time_s()) - self._origin_s - self.lead_in_s
+
     def add_marker(self, label: str) -> Marker:
-        now_s = host_time_s()
-        marker = Marker(now_s - (self._origin_s or now_s), label)
+        # A marker is known by its time, and a playback's time stands still between its samples.
+        after_s = (earlier.time_s + 0.001 for earlier in self.markers[-1:])
+        marker = Marker(max([self.lead_in_s + self.recorded_s, *after_s]), label)
         self.markers += (marker,)
         self._entries.append(lambda journal: journal.add_marker(marker))
         return marker
+
+    def rename_marker(self, marker: Marker, label: str) -> None:
+        renamed = replace(marker, label=label)
+        self.markers = tuple(renamed if m.time_s == marker.time_s else m for m in self.markers)
+        self._entries.append(lambda journal: journal.rename_marker(renamed))
+
+    def add_count(self, rate_bpm: float) -> None:
+        count = Count(self.lead_in_s + self.recorded_s, rate_bpm)
+        self.counts += (count,)
+        self._entries.append(lambda journal: journal.add_count(count))
+
+    def set_limits(self, limits: Limits | None) -> None:
+        self._entries.append(lambda journal: journal.set_limits(limits))
 
     def add_finding(self, finding: Finding) -> None:
         """Store a strap fit or a region ranking in the session."""
         self._entries.append(lambda journal: journal.add_finding(finding))
 
-    def set_details(self, subject_code: str, notes: str) -> None:
-        self._entries.append(lambda into: into.set_texts(subject_code=subject_code, notes=notes))
+    def set_notes(self, notes: str) -> None:
+        self._entries.append(lambda journal: journal.set_texts(notes=notes))
 
     def _add_estimate(self, stream: _Stream, settings: RateSettings, estimate: Estimate) -> None:
         if not stream.has_result:
@@ -151,6 +212,7 @@ class Recorder:
         try:
             while not self.problem and not self._stopping.wait(_COMMIT_EVERY_S):
                 self._add_samples(journal, host_time_s())
+                self._note_fits(journal)
                 self._commit(journal)
                 self._watch_disk(journal)
             self.stop_listening()
@@ -210,6 +272,23 @@ class Recorder:
                 journal.add_samples(stream.number, first, rows, rate_hz, final, provisional)
             if track.clock.is_settled:
                 self._remark(track.clock.pace.warning, stream)
+            self._note_lead_in(journal, stream, track)
+
+    def _note_lead_in(self, journal: Journal, stream: _Stream, track: Track) -> None:
+        if rows := stream.lead_in_rows:
+            end_s = float(track.channels()[0].sample_times_s(rows - 1, rows)[0])
+            self.lead_in_s = max(self.lead_in_s, end_s)
+            journal.set_lead_in(self.lead_in_s)
+            stream.lead_in_rows = 0
+
+    def _note_fits(self, journal: Journal) -> None:
+        for stream in self._streams:
+            fit = self.rates[stream.sensor].checks.fit
+            verdict = str(fit.verdict) if fit else ""
+            if verdict != stream.shown_fit and self.is_under_way and self.is_listening:
+                stream.shown_fit = verdict
+                time_s = self.lead_in_s + self.recorded_s
+                journal.add_shown_fit(ShownFit(time_s, stream.sensor.name, verdict))
 
     def _take_in(self, journal: Journal, stream: _Stream) -> list[np.ndarray]:
         blocks = []
@@ -225,7 +304,7 @@ class Recorder:
                 stream.track = Track(columns, sensor.source.profile.rate_hz, _KEPT_S)
                 journal.add_stream(stream.number, channels)
                 self._remark(columns.remark, stream)
-                self._first_arrival_s = self._first_arrival_s or batch.arrival_s
+                self._first_arrival_s = self._first_arrival_s or max(batch.arrival_s, self._made_s)
             blocks.append(stream.track.add(batch))
         return blocks
 
@@ -256,7 +335,8 @@ class Recorder:
 
     def _watch_disk(self, journal: Journal) -> None:
         room = room_bytes(self.path, journal.size_bytes)
-        bytes_per_s = journal.size_bytes / self.elapsed_s if self.elapsed_s > 2 else 0.0
+        length_s = self.lead_in_s + self.elapsed_s
+        bytes_per_s = journal.size_bytes / length_s if length_s > 2 else 0.0
         self.warning = low_disk_warning(room, bytes_per_s)
         if room <= 0:
             self.problem = "Recording stopped: the disk is full."

@@ -4,13 +4,14 @@ import logging
 import math
 import random
 import threading
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 
-from workstation.model import Gap, InputError, Recording, Timing
+from workstation.model import Channel, Gap, InputError, Recording, Timing
 from workstation.protocols import PROTOCOLS, Row, TextDecoder
 
 from .arrivals import host_time_s
@@ -20,6 +21,9 @@ from .track import Batch, Track
 
 KEPT_S = 300.0
 """How far back `Sensor.latest` reaches."""
+
+LONGEST_LEAD_IN_S = 100.0
+"""How far back a new listener can hear: a window, and all that the default method remembers."""
 
 _STALL_S = 1.5
 _PLACE_EVERY_S = 0.25
@@ -55,20 +59,20 @@ class SensorStatus:
 
 
 class Sensor:
-    """Reads from `connect` to `disconnect`. Those two may block; all else is quick, on any thread.
-
-    `listener` is called on the reading thread with every batch.
-    """
+    """Reads from `connect` to `disconnect`. Those may block; all else is quick, on any thread."""
 
     def __init__(self, source: Source, name: str = "Sensor", region: str = "") -> None:
         self.source = source
         self.name = name
         self.region = region
-        self.listener: Callable[[Batch], None] | None = None
         self.track: Track | None = None
         self._decoder = PROTOCOLS[source.profile.protocol]()
         self._columns: Columns | None = None
         self._held: list[tuple[list[Row], float]] = []
+        self._listener: Callable[[Batch], None] | None = None
+        self._lead_in: deque[Batch] = deque()
+        self._lead_in_rows = 0
+        self._lock = threading.RLock()
         self._origin_s = self._opened_s = 0.0
         self._heard_s = self._sampled_s = self._placed_s = self._written_s = -math.inf
         self._after_gap = self._failure = ""
@@ -91,26 +95,64 @@ class Sensor:
         """Go on with whatever is on the lost sensor's port: the user says that it is the same."""
         self._agreed.set()
 
+    def listen(self, listener: Callable[[Batch], None] | None, lead_in_s: float = 0.0) -> int:
+        """Have every batch passed to `listener`, beginning with those of the last `lead_in_s`.
+
+        Return how many samples those hold. Later calls come from the reading thread.
+        """
+        with self._lock:
+            self._listener = listener
+            if listener is None or self.track is None:
+                return 0
+            wanted = lead_in_s * self.track.clock.current_hz
+            rows = self._lead_in_rows
+            earlier = deque(self._lead_in)
+            while rows > wanted:
+                rows -= len(earlier.popleft().rows)
+            for batch in earlier:
+                listener(batch)
+            return rows
+
+    def forget(self) -> None:
+        """Drop every sample so far, as they are of somebody else. Time starts again at 0."""
+        with self._lock:
+            self.track, self._held, self._lead_in, self._lead_in_rows = None, [], deque(), 0
+
+    def name_columns(self, roles: tuple[str, ...]) -> None:
+        """Start afresh, with these roles for the columns."""
+        with self._lock:
+            self.source.profile = replace(self.source.profile, columns=roles)
+            self._columns = None
+            self.forget()
+
+    @property
+    def columns(self) -> Columns | None:
+        return self._columns
+
     @property
     def status(self) -> SensorStatus:
         state, advice = self._state()
-        if self.track is None:
+        if (track := self.track) is None:
             return SensorStatus(state, advice, self._decoder.condition)
-        clock = self.track.clock
-        warnings = (self.track.columns.remark, clock.pace.warning if clock.is_settled else "")
+        clock = track.clock
+        warnings = (track.columns.remark, clock.pace.warning if clock.is_settled else "")
         return SensorStatus(
             state,
             advice,
             self._decoder.condition,
             clock.current_hz if clock.is_settled else None,
-            self.track.count,
+            track.count,
             self._decoder.damaged,
             tuple(filter(None, warnings)),
         )
 
+    def channels(self) -> tuple[Channel, ...]:
+        """Return the channels since connecting or forgetting; none before the first samples."""
+        return track.channels() if (track := self.track) else ()
+
     def latest(self, seconds: float) -> Recording | None:
         """Return a copy of the last `seconds`, or of all if there is less; None before a sample."""
-        channels = self.track.channels() if self.track else ()
+        channels = self.channels()
         if not channels or (timing := channels[0].timing) is None:
             return None
         indices, times_s = timing.sample_indices, timing.times_s
@@ -144,9 +186,8 @@ class Sensor:
             return LinkState.LOST, f"The samples stopped: {self.source.lost_reason}."
         if now_s - self._sampled_s < _STALL_S:
             return LinkState.STREAMING, ""
-        return LinkState.STALLED if self.track else LinkState.WAITING, self._advice_on_silence(
-            now_s
-        )
+        state = LinkState.STALLED if self._columns else LinkState.WAITING
+        return state, self._advice_on_silence(now_s)
 
     def _advice_on_silence(self, now_s: float) -> str:
         if self._decoder.condition:
@@ -170,13 +211,15 @@ class Sensor:
                 try:
                     self._read_until_stopped()
                 except SourceLost:
-                    self._release_held()
+                    with self._lock:
+                        self._release_held()
                     self._after_gap = self.source.lost_reason
                     self._agreed.clear()
                     self._is_lost = True
                     self.source.close()
                     self._wait_for_return()
-            self._release_held()
+            with self._lock:
+                self._release_held()
         except InputError as error:
             self._failure = str(error)
         except Exception as error:
@@ -193,16 +236,17 @@ class Sensor:
             stopping = self._stopping.is_set()
             data = self.source.read()
             now_s = host_time_s()
-            if data:
-                self._heard_s = now_s
-                if rows := self._decoder.feed(data):
+            self._heard_s = now_s if data else self._heard_s
+            rows = self._decoder.feed(data) if data else []
+            with self._lock:
+                if rows:
                     self._take(rows, now_s)
+                if self.track and now_s - self._placed_s >= _PLACE_EVERY_S:
+                    self._placed_s = now_s
+                    if not self.track.clock.is_settled:
+                        self._origin_s = self.track.clock.start_s()
+                    self.track.place(self._origin_s, now_s)
             self._speak(now_s)
-            if self.track and now_s - self._placed_s >= _PLACE_EVERY_S:
-                self._placed_s = now_s
-                if not self.track.clock.is_settled:
-                    self._origin_s = self.track.clock.start_s()
-                self.track.place(self._origin_s, now_s)
             if len(data) < 2048:
                 # An even pause would beat against the sample rate, and bias the clock.
                 self._stopping.wait(random.uniform(0.005, 0.02))
@@ -218,15 +262,19 @@ class Sensor:
         if held and self._columns is None:
             first_rows = np.array([row for rows, _ in held for row in rows])
             self._columns = plan_columns(self._decoder.names, first_rows, self.source.profile)
-            self.track = Track(self._columns, self.source.profile.rate_hz, KEPT_S)
         for rows, arrival_s in held:
-            assert self._columns and self.track
+            assert self._columns
+            self.track = self.track or Track(self._columns, self.source.profile.rate_hz, KEPT_S)
             batch = Batch(self._columns, np.array(rows), arrival_s, self._after_gap)
             self._after_gap = ""
-            if listener := self.listener:
-                listener(batch)
+            if self._listener:
+                self._listener(batch)
             self.track.add(batch)
             self._sampled_s = arrival_s
+            self._lead_in.append(batch)
+            self._lead_in_rows += len(rows)
+            while arrival_s - self._lead_in[0].arrival_s > LONGEST_LEAD_IN_S:
+                self._lead_in_rows -= len(self._lead_in.popleft().rows)
 
     def _speak(self, now_s: float) -> None:
         """Send what keeps the sensor going."""
@@ -234,7 +282,7 @@ class Sensor:
         silent = now_s - max(self._opened_s, self._sampled_s) > _NUDGE_AFTER_S
         if isinstance(decoder, TextDecoder) and not profile.start_hex:
             # The prompt may have been printed before the port was open.
-            if decoder.wants_key or (silent and not self._nudged and self.track is None):
+            if decoder.wants_key or (silent and not self._nudged and not self._columns):
                 decoder.wants_key, self._nudged = False, True
                 self._write(b"\n".hex())
         elif silent and now_s - self._written_s > _NUDGE_AFTER_S:

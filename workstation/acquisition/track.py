@@ -17,7 +17,7 @@ from .columns import Columns
 _MAX_HELD_S = 3600.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Batch:
     """The rows of one read, with every column. `after_gap` is the reason of a gap before them."""
 

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workstation.analysis.wavelengths import with_wavelengths
 from workstation.model import PULSE_ROLES, InputError, Polarity, Recording, Role
+from workstation.model.recording import pretence_of
 from workstation.simulation import Scenario, Simulator
 from workstation.simulation.simulator import PHOTODIODE_FULL_SCALE
 
@@ -61,6 +63,7 @@ class ReplaySource(Source):
     lost_reason = "the file ended"
 
     def __init__(self, recording: Recording) -> None:
+        recording, _ = with_wavelengths(recording)
         order = (*PULSE_ROLES, *Role)
         best = min(
             (channel for channel in recording.channels if len(channel.samples)),
@@ -78,6 +81,8 @@ class ReplaySource(Source):
             and channel.role is not Role.OTHER
         ][:12] or [best]
         self.title = f"Replay of {recording.name}"
+        if pretence_of(recording.device) == "simulated" != pretence_of(self.title):
+            self.title += " (simulated)"
         self.profile = Profile(
             "replay",
             self.title,

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,15 @@ def fit_finding(criterion: FitCriterion, fitting: Fitting) -> Finding:
 
 def regions_finding(ranking: RegionRanking, comparison: Comparison) -> Finding:
     return _finding(REGIONS, ranking, comparison.advice, comparison)
+
+
+def dated(finding: Finding, moment: datetime) -> Finding:
+    return replace(finding, details={**finding.details, "made_at": f"{moment:%Y-%m-%d %H:%M}"})
+
+
+def date_of(finding: Finding) -> str:
+    """Return when a live finding was made, or ""."""
+    return str(finding.details.get("made_at", ""))
 
 
 def stored_fitting(finding: Finding) -> Fitting:

@@ -1,7 +1,7 @@
 """Strap fit: of a recording, of a stretch of a live one, and over the positions of a strap."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from workstation.model import (
@@ -18,10 +18,12 @@ from workstation.sdk.discovery import catalog
 from .blame import blamed_on
 from .settings import choose_channels
 from .unbroken import unbroken_stretches
+from .wavelengths import with_wavelengths
 
 DEFAULT_CRITERION = "strap-tension"
 MIN_PULSE_RATE_HZ = 8.0
 
+_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven")
 _ADVICE = {
     Verdict.GOOD: "The strap sits well at this position.",
     Verdict.TIGHTEN: "Tighten the strap by one hole.",
@@ -65,6 +67,15 @@ class Fitting:
         return f"Strap fit: {place} is the loosest with good contact; tension was not judged."
 
 
+def way_to(position: int, present: int) -> str:
+    """Say how to bring the strap from the `present` position to another; both count from 0."""
+    holes = abs(position - present)
+    if holes == 0:
+        return "Leave the strap as it is"
+    count = _NUMBERS[holes - 1] if holes <= len(_NUMBERS) else holes
+    return f"{'Tighten' if position > present else 'Loosen'} {count} hole{'s' * (holes > 1)}"
+
+
 def advice_on(verdict: Verdict) -> str:
     return _ADVICE[verdict]
 
@@ -100,14 +111,17 @@ def assess_fit(
     channel: str | None = None,
     progress: Progress = ignore_progress,
 ) -> Fit:
-    channels = fit_channels(recording, criterion, channel)
+    named, guess = with_wavelengths(recording)
+    channels = fit_channels(named, criterion, channel)
     with blamed_on(criterion):
-        return criterion.assess(unbroken_stretches(channels, recording.exclusions, progress))
+        fit = criterion.assess(unbroken_stretches(channels, recording.exclusions, progress))
+    return replace(fit, warnings=(*fit.warnings, guess)) if guess else fit
 
 
 def glance_at_fit(recording: Recording, criterion: FitCriterion) -> Fit:
     """Judge a live sensor's last few seconds."""
-    return criterion.glance(unbroken_stretches(fit_channels(recording, criterion)))
+    named, _ = with_wavelengths(recording)
+    return criterion.glance(unbroken_stretches(fit_channels(named, criterion)))
 
 
 def fitting_of(

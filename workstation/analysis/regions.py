@@ -1,7 +1,9 @@
 """Compares places on the body by their pulse waves."""
 
 import math
+import statistics
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +22,8 @@ from workstation.sdk.discovery import catalog
 
 from .blame import blamed_on
 from .fit import check_pulse_rate, pulse_channels
+from .rates import RateRun
+from .settings import rate_settings
 from .unbroken import unbroken_stretches
 
 DEFAULT_RANKING = "spectral-kurtosis"
@@ -27,6 +31,7 @@ DEFAULT_RANKING = "spectral-kurtosis"
 # Constant disturbance looks like noise, and can score better than a clean pulse with a few jolts.
 # So a region does not beat one whose pulse is clean for this much more of the time.
 _MUCH_CLEANER_SHARE = 0.25
+_RATE_WINDOWS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +127,19 @@ def compare(
         and (_is_much_cleaner(other, best) or not ranking.is_clearly_better(best, other))
     )
     return Comparison(tuple(scores), too_close, _advice(scores, too_close, ranking.needed_s))
+
+
+def measured_rate_bpm(sites: Sequence[Site], progress: Progress = ignore_progress) -> float | None:
+    """Return the person's median breathing rate over some windows of each site, if any shows."""
+    rates_bpm = []
+    for done, site in enumerate(sites):
+        progress(done / len(sites))
+        alone = replace(site.recording, channels=(site.channel,), preferred_channel="")
+        with suppress(InputError):
+            hop_s = max(round(alone.duration_s / _RATE_WINDOWS), 8)
+            estimates = RateRun(rate_settings(alone, hop_s=hop_s)).advance(alone)
+            rates_bpm += [estimate.rate_bpm for estimate in estimates if estimate.rate_bpm]
+    return statistics.median(rates_bpm) if rates_bpm else None
 
 
 def is_too_short(score: RegionScore) -> bool:

@@ -1,12 +1,16 @@
 """A run of estimates in a few numbers."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from workstation.model import Estimate
+from workstation.model.recording import Limits
+
+# Sensors on one person are expected within the larger of these.
+_AGREEING_BPM, _AGREEING_SHARE = 3.0, 0.15
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,24 @@ class RateSummary:
     @property
     def shown_share(self) -> float:
         return self.shown / self.windows if self.windows else 0.0
+
+
+def breach_text(limits: Limits | None, rate_bpm: float | None) -> str:
+    if limits is None or rate_bpm is None or not (side := limits.side_of(rate_bpm)):
+        return ""
+    if side > 0:
+        return f"▲ Above your limit of {limits.high_bpm:g}/min"
+    return f"▼ Below your limit of {limits.low_bpm:g}/min"
+
+
+def disagreement(rates_bpm: Mapping[str, float | None]) -> str:
+    """Return a sentence if the rates of one person's sensors, by name, cannot all be right."""
+    known = {name: rate_bpm for name, rate_bpm in rates_bpm.items() if rate_bpm}
+    lowest_bpm, highest_bpm = min(known.values(), default=0), max(known.values(), default=0)
+    if highest_bpm - lowest_bpm <= max(_AGREEING_BPM, _AGREEING_SHARE * lowest_bpm):
+        return ""
+    listed = ", ".join(f"{name} gives {rate_bpm:.0f}/min" for name, rate_bpm in known.items())
+    return f"The sensors disagree: {listed}."
 
 
 def summarize(estimates: Sequence[Estimate]) -> RateSummary:

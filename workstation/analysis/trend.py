@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from workstation.model import FloatArray, Gap, RateResult
+from workstation.model import Estimate, FloatArray, Gap, RateResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,11 @@ class Trend:
     withheld: tuple[Gap, ...]
 
 
+def middle_s(estimate: Estimate) -> float:
+    """Return the time at which a window's rate stands: live, in Analyse and in the report."""
+    return (estimate.start_s + estimate.end_s) / 2
+
+
 def trend_of(result: RateResult) -> Trend:
     estimates, settings = result.estimates, result.settings
     before_s, after_s = ((settings.window_s + side * settings.hop_s) / 2 for side in (-1, 1))
@@ -28,7 +33,7 @@ def trend_of(result: RateResult) -> Trend:
         if reason:
             withheld.append(Gap(starts_s[0] + before_s, starts_s[-1] + after_s, reason))
     return Trend(
-        np.array([estimate.start_s + settings.window_s / 2 for estimate in estimates]),
+        np.array([middle_s(estimate) for estimate in estimates]),
         np.array([estimate.rate_bpm for estimate in estimates], dtype=float),
         np.array([estimate.uncertainty_bpm for estimate in estimates], dtype=float),
         np.array([estimate.manual for estimate in estimates], dtype=bool),

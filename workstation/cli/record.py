@@ -139,11 +139,13 @@ class _Watch:
             self._once((sensor, "state"), news, f"{prefix} {news}")
         for warning in status.warnings:
             self._once((sensor, warning[:20]), True, f"Warning: {warning}")
-        if rates.latest is not self._said.get(sensor):
+        if sensor.columns and sensor.columns.are_guessed:
+            self._once((sensor, "columns"), True, "Name them with --columns or a profile.")
+        if rates.trend and rates.trend[-1] is not self._said.get(sensor):
             reading = reading_of(rates)
             rate = f"{reading.rate_bpm:.1f}/min" if reading.rate_bpm else f"-- ({reading.reason})"
             pulse = f", pulse {reading.pulse_bpm:.0f}/min" if reading.pulse_bpm else ""
-            self._said[sensor] = rates.latest
+            self._said[sensor] = rates.trend[-1]
             _say(f"{prefix} Breathing {rate}{pulse}")
         if status.state is LinkState.LOST and self._reconnect:
             sensor.reconnect()

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import click
 
-from workstation.analysis.rates import analyze
-from workstation.analysis.settings import opening_settings, rate_settings
-from workstation.analysis.stored import stored_result
+from workstation.analysis.presets import preset_settings
+from workstation.analysis.sensor_results import result_with, stored_results
+from workstation.analysis.stored import older_version_notice
 from workstation.formats import ReadOptions, read_recording
 from workstation.gui.system import library_problem
 from workstation.model import InputError
 
 from .input_options import input_options
-from .method_options import hop_option, method_option, set_option, window_option
+from .method_options import hop_option, method_option, preset_option, set_option, window_option
 from .progress import ProgressLine
 
 
@@ -20,6 +20,7 @@ from .progress import ProgressLine
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--output", required=True, type=click.Path(path_type=Path), metavar="OUT.pdf")
 @method_option
+@preset_option
 @window_option
 @hop_option
 @set_option
@@ -28,36 +29,45 @@ def command(
     file: Path,
     output: Path,
     method: str | None,
+    preset: str | None,
     window_s: float | None,
     hop_s: float | None,
     parameters: dict[str, str],
     read_options: ReadOptions,
     channel: str | None,
 ) -> None:
-    """Write a PDF report on FILE. For a session, the default is its last saved analysis."""
+    """Write a PDF report on FILE. For a session, the default is its last saved analysis.
+
+    That keeps its numbers even if an older version made it; --method NAME analyses anew.
+    """
     if output.suffix.lower() != ".pdf":
         raise InputError("The report is a PDF; give --output a name that ends in .pdf.")
     if problem := library_problem(on_screen=False):
         raise InputError(problem)
     progress = ProgressLine("Writing the report")
     recording = read_recording(file, read_options, progress)
-    if method or parameters or window_s is not None or hop_s is not None:
-        settings = rate_settings(
+    is_asked = (
+        method or preset or parameters or channel or window_s is not None or hop_s is not None
+    )
+    result, notices = None, []
+    if is_asked or not (recording.results or recording.purpose):
+        settings = preset_settings(
             recording,
             method,
+            preset,
             channel=channel,
             window_s=window_s,
             hop_s=hop_s,
             parameters=parameters,
         )
+        result = result_with(recording, settings, progress)
     else:
-        settings = opening_settings(recording, channel)
-    result = stored_result(recording, settings) or analyze(recording, settings, progress)
+        notices = [older_version_notice(each.settings) for each in stored_results(recording)]
     from workstation.report import start_qt, write_report
 
     start_qt()
     warning = write_report(output, recording, result, progress)
     progress.clear()
-    for note in filter(None, (*recording.remarks, warning)):
+    for note in filter(None, (*recording.remarks, *set(notices), warning)):
         click.echo(f"Note on {recording.name}: {note}", err=True)
     click.echo(f"Wrote {output}")

@@ -5,15 +5,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-_RECORDINGS = (
-    "Recordings (*.h5 *.csv *.tsv *.txt *.log *.cap *.gz *.xlsx *.edf *.bdf *.hea *.mat *.acq "
-    "*.puls *.resp *.xdf *.xdfz *.hdf5 *.dat);;"
-    "All files (*)"
-)
+from workstation.formats.listing import recording_suffixes
 
 
 def choose_recordings(parent: QWidget, title: str, *, several: bool = False) -> list[Path]:
-    dialog = QFileDialog(parent, title, filter=_RECORDINGS)
+    patterns = " ".join(f"*{suffix}" for suffix in sorted(recording_suffixes()))
+    dialog = QFileDialog(parent, title, filter=f"Recordings ({patterns});;All files (*)")
     modes = QFileDialog.FileMode
     dialog.setFileMode(modes.ExistingFiles if several else modes.ExistingFile)
     return _chosen(dialog)

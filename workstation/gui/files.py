@@ -1,11 +1,11 @@
-"""Opening, saving and reporting: what the File menu does."""
+"""Opening, saving and exporting: what the File menu does."""
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from workstation.formats import ReadOptions, read_recording
+from workstation.formats import ReadOptions, holds_session, read_recording
 from workstation.model import InputError, Progress, RateSettings, Recording
 
 from .dialogs import choose_output, choose_recordings
@@ -23,6 +23,7 @@ class _Opened:
     source: Source
     settings: RateSettings | None
     problem: str = ""
+    page: str = "analyse"
 
 
 class FileActions:
@@ -42,18 +43,17 @@ class FileActions:
         path: Path | None = None,
         options: ReadOptions | None = None,
         channel: str | None = None,
+        page: str = "analyse",
     ) -> None:
-        """Open a file, or the one that the user picks, and show it in Analyse."""
+        """Open a file, or the one that the user picks, and show it in that workspace."""
         chosen = [path] if path else choose_recordings(self._window, "Open a recording")
         if not chosen:
             return
 
         def read(progress: Progress) -> _Opened:
-            from workstation.storage import is_session
-
             recording = read_recording(chosen[0], options, progress)
-            source = Source(chosen[0].resolve(), options, is_session(chosen[0]))
-            return _prepare(recording, source, channel)
+            source = Source(chosen[0].resolve(), options, holds_session(chosen[0]))
+            return replace(_prepare(recording, source, channel), page=page)
 
         def fail(problem: str) -> None:
             if can_be_corrected(problem):
@@ -118,31 +118,10 @@ class FileActions:
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         if recording := self._document.recording:
+            self._show_which()
             title = "Save as a new session"
             if path := choose_output(self._window, title, recording.name, ".h5", may_replace=False):
                 self._document.save(path, lambda: self._saved(then))
-
-    def write_report(self) -> None:
-        recording, result = self._document.recording, self._document.result
-        if recording is None or result is None:
-            return
-        self._show_which()
-        path = choose_output(self._window, "Write a report", f"{recording.name} report", ".pdf")
-        if path is None:
-            return
-
-        def write(progress: Progress) -> str:
-            from workstation.report import write_report
-
-            return write_report(path, recording, result, progress)
-
-        def tell(warning: str) -> None:
-            sentences = f"The report is in {path}. {warning}".strip()
-            self._context.tell.emit(sentences, "warning" if warning else "good")
-
-        self._context.jobs.start(
-            ("report", path), "Writing the report", write, tell, is_awaited=True
-        )
 
     def after_saving(self, proceed: Callable[[], object]) -> None:
         """Call `proceed` once unsaved edits are saved or given up, unless the user cancels."""
@@ -167,7 +146,7 @@ class FileActions:
         def proceed() -> None:
             was_saved_since = was_edited and not document.has_unsaved_edits
             if was_saved_since and opened.source.path == document.source.path:
-                self.open(opened.source.path)
+                self.open(opened.source.path, page=opened.page)
             else:
                 self._show(opened)
 
@@ -179,9 +158,10 @@ class FileActions:
         if can_be_corrected(remarks) and source.path and not source.is_session:
             correct = functools.partial(self.preview, source.path, source.options)
             buttons.append(button("Check…", "See and correct how the file is read", correct))
-        self._context.go_to.emit("analyse")
+        self._context.go_to.emit(opened.page)
         self._context.offer.emit(naming_controls(remarks), "info", buttons)
         self._document.show(opened.recording, opened.source, opened.settings, opened.problem)
+        self._context.show_stored.emit()
         self._remember_source()
 
     def _show_which(self) -> None:

@@ -1,21 +1,13 @@
-"""Makes and shows the user's own folders."""
+"""Shows the user's own folders."""
 
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
-from workstation.model import InputError
+from workstation.storage.naming import make_private_folder
 
 from .workspace import Context
-
-
-def make_private_folder(folder: Path) -> None:
-    """Make `folder`, if it is missing, for this user alone. Call it from a job."""
-    try:
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make {folder}; check the disk and its permissions.") from error
 
 
 def show_folder(context: Context, folder: Path) -> None:

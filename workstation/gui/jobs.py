@@ -9,6 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
 
 from workstation.model import Cancelled, InputError, Progress, error_text
 
@@ -42,6 +43,7 @@ class Jobs(QObject):
 
     Jobs with one key run one after another. A job with a `label` shows in the status bar with its
     progress and a Cancel button. A failure goes to `on_error` as a sentence, or else to `failed`.
+    Nothing is called back for a job whose key is, or begins with, a widget that has been deleted.
     """
 
     failed = Signal(str)
@@ -161,12 +163,17 @@ class Jobs(QObject):
         else:
             del self._queues[job.key]
         self.changed.emit()
-        if job.cancelled:
+        if job.cancelled or not isValid(job.key[0] if isinstance(job.key, tuple) else job.key):
             return
         if job.problem:
             (job.on_error or self.failed.emit)(job.problem)
         elif job.on_done:
             job.on_done(job.result)
+
+
+def while_alive(owner: QObject, callback: Callable[[Any], object]) -> Callable[[Any], object]:
+    """Return a callback that does nothing once `owner` is deleted, as when its visit has ended."""
+    return lambda result: isValid(owner) and callback(result)
 
 
 def unexpected(error: BaseException) -> str:

@@ -13,7 +13,11 @@ from .files import FileActions
 from .folders import show_folder
 from .log import log_path
 from .rail import PAGES
+from .reporting import Reporting
 from .theme import THEME_CHOICES, theme
+from .visit import RecordingControl, Visits
+from .visit.markers import MarkerNamer
+from .visit.sound import Sound
 from .widgets import action
 from .workspace import Context
 
@@ -28,21 +32,19 @@ class Menus:
         self._window = context.window
         self._context = context
         self._files = context.shared(FileActions)
-        self._may_undo = True
+        self._reporting = context.shared(Reporting)
         bar = self._window.menuBar()
         self._add_file_menu(bar.addMenu("&File"))
         self.edit_menu = bar.addMenu("&Edit")
         self._add_edit_menu(self.edit_menu)
+        self._add_visit_menu(bar.addMenu("Vi&sit"))
         self.view_menu = bar.addMenu("&View")
         self._add_view_menu(self.view_menu)
         self._add_help_menu(bar.addMenu("&Help"))
         context.document.changed.connect(self._enable)
         context.document.result_changed.connect(self._enable)
-        self._enable()
-
-    def allow_undo(self, is_allowed: bool) -> None:
-        """Only where the edits can be seen, or a stray key would take one back unnoticed."""
-        self._may_undo = is_allowed
+        context.shown_changed.connect(self._enable)
+        context.shared(Visits).changed.connect(self._enable)
         self._enable()
 
     def _add(
@@ -69,7 +71,8 @@ class Menus:
         self.save = add("&Save", "Save edits and the analysis in a session", files.save, _Keys.Save)
         self.save_as = add("Save &as…", "Save as a new session", files.save_as, "Ctrl+Shift+S")
         self.export = add("&Export…", "Write samples or rates", files.export, "Ctrl+E")
-        self.report = add("Re&port…", "Write a PDF report", files.write_report, "Ctrl+P")
+        self.report = add("Re&port…", "Write a PDF report", self._reporting.write, "Ctrl+P")
+        self.print = add("Prin&t…", "Print the report", self._reporting.print, "Ctrl+Shift+P")
         menu.addSeparator()
         add("&Quit", "Close the workstation", self._window.close, "Ctrl+Q")
 
@@ -78,6 +81,34 @@ class Menus:
         self.undo = self._add(menu, "Undo", "Undo the last change", document.undo, _Keys.Undo)
         self.redo = self._add(menu, "Redo", "Redo what was undone", document.redo, _Keys.Redo)
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+
+    def _add_visit_menu(self, menu: QMenu) -> None:
+        context, add = self._context, functools.partial(self._add, menu)
+        control, namer = context.shared(RecordingControl), context.shared(MarkerNamer)
+
+        def in_record(act: Callable[[], object]) -> None:
+            context.go_to.emit("record")
+            act()
+
+        add("&New person…", "End this visit", context.shared(Visits).new_person, "Ctrl+N")
+        add(
+            "Spot &check", "Measure for one minute", lambda: in_record(control.spot_check), "Ctrl+K"
+        )
+        add(
+            "&Record or stop",
+            "Start or stop recording",
+            lambda: in_record(control.toggle),
+            "Ctrl+R",
+        )
+        add("&Marker", "Mark this moment", lambda: namer.mark(to_type=True), "Ctrl+M")
+        for entry in menu.actions():
+            entry.setAutoRepeat(False)
+        menu.addSeparator()
+        sound = context.shared(Sound)
+        tip = "Tones for a breached limit, a lost signal and a finished step; no medical alarm"
+        self.sound = add("S&ound", tip, lambda: sound.switch(not sound.is_on))
+        self.sound.setCheckable(True)
+        self.sound.setChecked(sound.is_on)
 
     def _add_view_menu(self, menu: QMenu) -> None:
         for number, page in enumerate(PAGES, 1):
@@ -96,9 +127,16 @@ class Menus:
         add = functools.partial(self._add, menu)
         show_log = functools.partial(show_folder, self._context, log_path().parent)
         show_plugins = functools.partial(show_folder, self._context, user_folder("plugins"))
+        add("&Manual", "Open the guide to this workspace", self._open_manual, _Keys.HelpContents)
         add("Show the &log", "Open the folder that holds the log file", show_log)
         add("Show the &plugin folder", "Open the folder for your own plugins", show_plugins)
         add("&About", "The version, and what this tool is not", self._about)
+
+    def _open_manual(self) -> None:
+        from .manual import Manual
+
+        guide = next(page.guide for page in PAGES if page.key == self._context.page)
+        self._context.shared(Manual).open_at(guide)
 
     def _list_recent(self) -> None:
         self._recent.clear()
@@ -111,12 +149,15 @@ class Menus:
         document = self._context.document
         for entry in (self.save, self.save_as, self.export):
             entry.setEnabled(document.recording is not None)
-        self.report.setEnabled(document.result is not None)
+        for entry in (self.report, self.print):
+            entry.setEnabled(self._reporting.is_possible)
+        # Only where the edits can be seen, or a stray key would take one back unnoticed.
+        may_undo = self._context.page == "analyse"
         for entry, verb, change in (
             (self.undo, "Undo", document.undo_label),
             (self.redo, "Redo", document.redo_label),
         ):
-            entry.setEnabled(self._may_undo and bool(change))
+            entry.setEnabled(may_undo and bool(change))
             entry.setText(f"{verb} {change[:1].lower()}{change[1:]}".strip())
 
     def _choose_theme(self, choice: str) -> None:

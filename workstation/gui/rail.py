@@ -17,6 +17,8 @@ class Page:
 
     key: str
     tip: str
+    guide: str
+    is_of_visit: bool = True
 
     @property
     def title(self) -> str:
@@ -29,10 +31,10 @@ class Page:
 
 
 PAGES = (
-    Page("record", "Record from a sensor"),
-    Page("analyse", "Look into a recording, step by step"),
-    Page("regions", "Find the best place on the body for the sensor"),
-    Page("fit", "Set the tension of a strap"),
+    Page("record", "Record from a sensor", "clinician"),
+    Page("analyse", "Look into a recording, step by step", "researcher", is_of_visit=False),
+    Page("regions", "Find the best place on the body for the sensor", "regions"),
+    Page("fit", "Set the tension of a strap", "technician"),
 )
 
 

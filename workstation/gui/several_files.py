@@ -3,9 +3,8 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from workstation.formats import ReadOptions, read_recording
+from workstation.formats import ReadOptions, holds_session, read_recording
 from workstation.model import Progress, Recording
-from workstation.storage import is_session
 
 from .document import Source
 from .importing.dialog import ImportDialog
@@ -34,7 +33,7 @@ def read_files(
 
         def read(progress: Progress) -> ReadFile:
             recording = read_recording(path, options, progress)
-            return recording, Source(path.resolve(), options, is_session(path))
+            return recording, Source(path.resolve(), options, holds_session(path))
 
         def failed(_problem: str) -> None:
             if answers and options is None:

@@ -11,12 +11,14 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
     QMessageBox,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QStackedLayout,
     QTableWidget,
@@ -27,6 +29,9 @@ from PySide6.QtWidgets import (
 )
 
 from .theme import icon
+
+DASHES = "--"
+"""Stands in place of a number that is stale or not to be trusted."""
 
 STRETCH = None
 """Stands for empty, stretching space among the items of a `row` or `column`."""
@@ -57,10 +62,26 @@ def _filled(layout: QBoxLayout, items: Sequence[Item], spacing: int, margin: int
     return layout
 
 
+def clear(layout: QLayout) -> None:
+    """Delete a layout's widgets."""
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+
+
 def panel(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """Return `content` in a frame that scrolls, where it would otherwise enlarge the window."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
 
 
 def card(layout: QLayout) -> QFrame:
@@ -132,6 +153,13 @@ def action(
     return entry
 
 
+def show_names_whole(box: QComboBox) -> None:
+    """Make a combo box, and so its list, as wide as its longest entry."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    box.setMaxVisibleItems(20)
+    box.setMaximumWidth(900)
+
+
 def table(name: str, headers: Sequence[str]) -> QTableWidget:
     """Return a read-only table whose rows are selected whole."""
     widget = QTableWidget(0, len(headers))
@@ -144,6 +172,7 @@ def table(name: str, headers: Sequence[str]) -> QTableWidget:
     widget.verticalHeader().hide()
     widget.verticalHeader().setDefaultSectionSize(26)
     widget.horizontalHeader().setStretchLastSection(True)
+    widget.horizontalHeader().setHighlightSections(False)
     widget.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
     return widget
 
@@ -185,8 +214,9 @@ class ElidedLabel(QLabel):
         self.setProperty("look", look)
 
     def setText(self, text: str) -> None:
-        super().setText(" ".join(text.split("\n")))
-        self.setToolTip(tooltip(text))
+        if (line := " ".join(text.split("\n"))) != self.text():
+            super().setText(line)
+            self.setToolTip(tooltip(text))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
@@ -197,17 +227,34 @@ class ElidedLabel(QLabel):
             painter.drawText(self.rect(), int(self.alignment()), text)
 
 
+class Badge(QLabel):
+    """A word in capitals that cannot be missed. It is hidden while it has none."""
+
+    def __init__(self, word: str = "") -> None:
+        super().__init__()
+        self.setProperty("look", "badge")
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.setText(word.upper())
+        if not word:
+            self.hide()
+
+    def show_word(self, word: str) -> None:
+        self.setText(word.upper())
+        self.setVisible(bool(word))
+
+
 class IconLabel(QWidget):
     """An icon that follows the theme."""
 
     def __init__(self, name: str, size_px: int, color: str = "muted") -> None:
         super().__init__()
         self.setFixedSize(size_px, size_px)
-        self.set_icon(name, color)
+        self._icon = icon(name, color)
 
     def set_icon(self, name: str, color: str = "muted") -> None:
-        self._icon = icon(name, color)
-        self.update()
+        if icon(name, color) is not self._icon:
+            self._icon = icon(name, color)
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -237,10 +284,7 @@ class Banner(QFrame):
         return self._label.text()
 
     def tell(self, text: str, tone: str = "info", buttons: Sequence[QPushButton] = ()) -> None:
-        while item := self._buttons.takeAt(0):
-            if earlier := item.widget():
-                earlier.hide()
-                earlier.deleteLater()
+        clear(self._buttons)
         for each in buttons:
             self._buttons.addWidget(each)
         self._label.setText(text)
@@ -279,10 +323,10 @@ class EmptyState(QWidget):
         for text in (self.title, self.advice):
             text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.body = column(
-            row(STRETCH, IconLabel(icon_name, 64, "accent"), STRETCH),
+            row(STRETCH, IconLabel(icon_name, 48, "accent"), STRETCH),
             self.title,
             row(STRETCH, self.advice, STRETCH),
             row(STRETCH, *controls, STRETCH),
-            spacing=14,
+            spacing=10,
         )
-        self.setLayout(column(STRETCH, self.body, STRETCH, margin=16))
+        self.setLayout(column(scrolling(panel(column(STRETCH, self.body, STRETCH)))))

@@ -1,6 +1,8 @@
 """What a page of the side rail is, and what it is given."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -14,17 +16,32 @@ from .preferences import Preferences
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class Shown:
+    """Something stored that a workspace is showing. A session that can be reported has a `path`."""
+
+    subject_code: str
+    description: str
+    device: str = ""
+    path: Path | None = None
+
+
 class Context(QObject):
-    """What all workspaces share. Emit its signals to ask things of the main window."""
+    """What all workspaces share. Emit its signals to ask things of the main window.
+
+    `page` is the key of the workspace in view. `shown` is what that shows, or None for the visit.
+    """
 
     go_to = Signal(str)  # "record", "analyse", "regions" or "fit"
     open_file = Signal(object)  # a Path, or None to ask; unsaved edits are asked about first
     open_example = Signal()
+    show_stored = Signal()  # the workspace in view is to show what the open recording holds for it
     tell = Signal(str, str)  # a sentence for the banner above every workspace, and its tone
     offer = Signal(str, str, list)  # the same, with buttons
     retract = Signal(str)  # take this sentence out of the banner, if it is still there
     mention = Signal(str)  # a passing word for the status bar
-    recording_news = Signal(str)  # stays in the status bar while a recording runs out of sight
+    sessions_changed = Signal()
+    shown_changed = Signal()  # from the main window; also when `page` changes
     closing = Signal()  # from the main window, once every workspace has shut down
 
     def __init__(self, window: QWidget) -> None:
@@ -33,6 +50,8 @@ class Context(QObject):
         self.jobs = Jobs(self)
         self.preferences = Preferences(self.jobs)
         self.document = Document(self.jobs, self)
+        self.page = ""
+        self.shown: Shown | None = None
         self._shared: dict[object, object] = {}
 
     def shared(self, make: Callable[["Context"], T]) -> T:
@@ -43,12 +62,18 @@ class Context(QObject):
 
 
 class Workspace(QWidget):
-    """A page of the side rail. All are made soon after the window opens, shown or not."""
+    """A page of the side rail. One that works on the visit is made anew for each person."""
+
+    shown_changed = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.context = context
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def shown(self) -> Shown | None:
+        """Return what is on the screen in place of the visit; emit `shown_changed` for a change."""
+        return None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter, like a click beside it, leaves a field, so that single keys are commands again."""
@@ -62,4 +87,4 @@ class Workspace(QWidget):
         return True
 
     def shut_down(self) -> None:
-        """Stop this workspace's timers and threads; the window is closing."""
+        """Stop this workspace's timers and threads; the window is closing, or its visit ending."""

@@ -1,5 +1,5 @@
-"""The PDF report."""
+"""The report, as a PDF or on paper."""
 
-from .pdf import start_qt, write_report
+from .pdf import print_report, start_qt, write_report
 
-__all__ = ["start_qt", "write_report"]
+__all__ = ["print_report", "start_qt", "write_report"]

@@ -5,10 +5,13 @@ from html import escape
 from string import Template
 
 from workstation import __version__
+from workstation.analysis import session_wording as wording
 from workstation.analysis.agreement import Agreement
-from workstation.analysis.summary import RateSummary, summarize
+from workstation.analysis.findings import FIT, REGIONS, date_of
+from workstation.analysis.session_summary import SessionSummary
 from workstation.folders import resource_path
 from workstation.model import RateResult, Recording, clock_text
+from workstation.model.recording import Purpose
 
 _MAX_LISTED = 60
 
@@ -16,28 +19,57 @@ Row = tuple[str, str]
 
 
 def report_html(
-    recording: Recording,
-    result: RateResult,
-    agreement: Agreement | None,
-    trend_html: str,
-    waves_html: str,
+    summary: SessionSummary, agreement: Agreement | None, trend_html: str, waves_html: str
 ) -> str:
-    summary = summarize(result.estimates)
+    recording = summary.recording
     notes = f'<p class="notes">{escape(recording.notes)}</p>' if recording.notes.strip() else ""
     sections = {
-        "Agreement with the reference": _table(_agreement_rows(agreement)) if agreement else "",
-        "Markers and gaps": _table(_event_rows(recording, result)),
+        "Sensors": _grid(wording.sensor_table(summary)),
+        "Trend": trend_html,
+        "Hour by hour": _grid(wording.hour_table(summary)),
+        "Markers and gaps": _table(_event_rows(summary)),
         "Notes": notes,
-        "Method": _table(_method_rows(recording, result)),
+        "Sample waves": waves_html,
+        "Agreement with the reference": _table(_agreement_rows(agreement)) if agreement else "",
+        "Method": _table(_method_rows(summary)),
     }
+    remarks = (*wording.count_sentences(summary), wording.withheld_sentences(summary))
     template = Template(resource_path("report/template.html").read_text("utf-8"))
     return template.substitute(
-        identity=_table(_identity_rows(recording, result)),
-        headlines=_headlines(summary),
-        withheld=escape(_withheld_sentence(summary)),
-        trend=trend_html,
-        waves=waves_html,
+        title="Spot check" if recording.purpose == Purpose.SPOT_CHECK else "Breathing rate report",
+        subject=escape(recording.subject_code[:24]),
+        notices="".join(map(_notice, filter(None, _notices(summary)))),
+        identity=_table(_identity_rows(summary)),
+        headlines=_headlines(wording.headlines(summary)),
+        remarks="".join(f"<p>{escape(remark)}</p>" for remark in remarks if remark),
         sections="".join(f"<h4>{title}</h4>{body}" for title, body in sections.items() if body),
+    )
+
+
+def _notices(summary: SessionSummary) -> list[str]:
+    if older := wording.version_notice(summary):
+        older += (
+            " For a new analysis, press “Analyse anew” in the session's summary, or add "
+            f"--method {summary.sensors[0].result.settings.method} to breath report."
+        )
+    return [wording.pretence_notice(summary.recording.device), older]
+
+
+def _notice(text: str) -> str:
+    return (
+        '<table width="100%" bgcolor="#fff3dc" cellspacing="0" style="margin: 3px 0">'
+        f'<tr><td style="padding: 5px 10px"><b>{escape(text)}</b></td></tr></table>'
+    )
+
+
+def _grid(table: wording.Table | None) -> str:
+    if table is None:
+        return ""
+    headers = "".join(f'<th align="left">{escape(header)}</th>' for header in table.headers)
+    rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in table.rows)
+    return (
+        '<table width="100%" cellspacing="0" style="border-collapse: collapse; font-size: 10px">'
+        f"<thead><tr>{headers}</tr></thead>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
     )
 
 
@@ -50,56 +82,45 @@ def _table(rows: Iterable[Row]) -> str:
     return f'<table width="100%" cellspacing="0">{cells}</table>' if cells else ""
 
 
-def _identity_rows(recording: Recording, result: RateResult) -> list[Row]:
-    channel, unknown = recording.channel(result.settings.channels[0]), "not recorded"
-    started_at, start = recording.started_at, unknown
+def _identity_rows(summary: SessionSummary) -> list[Row]:
+    recording, unknown = summary.recording, "not recorded"
+    channels = [recording.channel(each.result.settings.channels[0]) for each in summary.sensors]
+    channels, limits = channels or list(recording.channels[:1]), recording.limits
+    started_at, start = summary.moment(recording.lead_in_s), unknown
     if started_at:
         start = started_at.isoformat(" ", "seconds").replace("+", " UTC+")
         start = f"{start[:19]} UTC{start[19:]}" if start[19:20] == "-" else start
-    findings = {finding.kind: finding.summary for finding in recording.findings}
+    findings = {
+        finding.kind: finding.summary + f" ({date_of(finding)})" * bool(date_of(finding))
+        for finding in recording.findings
+    }
+    shown_fit = "\n".join(wording.shown_fit_sentences(summary))
     return [
         ("Subject code", recording.subject_code or unknown),
         ("Recording", recording.name),
         ("Started", start),
-        (
-            "Length",
-            f"{clock_text(recording.duration_s)} ({'h:' * (recording.duration_s >= 3600)}min:s)",
-        ),
-        ("Device", recording.device or channel.sensor or unknown),
-        ("Body region", channel.region or unknown),
-        ("Strap fit", findings.get("fit", "not checked")),
-        ("Region comparison", findings.get("regions", "")),
+        ("Length", wording.length_of(summary)),
+        ("Device", recording.device or channels[0].sensor or unknown),
+        ("Body region", ", ".join(channel.region or unknown for channel in channels)),
+        ("Limits", f"{limits.low_bpm:g} to {limits.high_bpm:g}/min" if limits else "none set"),
+        ("Strap fit", findings.get(FIT, "" if shown_fit else "not checked")),
+        ("Fit as shown live", shown_fit),
+        ("Region comparison", findings.get(REGIONS, "")),
     ]
 
 
-def _headlines(summary: RateSummary) -> str:
-    rate, spread = "not measured", "no window could be trusted"
-    if summary.range_bpm:
-        rate = f"{summary.median_bpm:.1f} /min"
-        spread = "median; from {:.1f} to {:.1f}".format(*summary.range_bpm)
-    pulse = f"{summary.pulse_bpm:.0f} /min" if summary.pulse_bpm else "– –"
-    # Rounding must never turn "nearly all" into "all".
-    share = f"{100 * summary.shown // summary.windows}%"
-    figures = (
-        ("Breathing rate", rate, spread),
-        ("Share of time measured", share, f"{summary.shown} of {summary.windows} windows"),
-        ("Pulse rate", pulse, "median" if summary.pulse_bpm else "not measured"),
-    )
-    return "".join(
-        f'<td width="33%" style="padding: 8px 12px"><span class="name">{name}</span><br>'
-        f'<span class="figure">{figure}</span><br><span class="small">{detail}</span></td>'
-        for name, figure, detail in figures
-    )
-
-
-def _withheld_sentence(summary: RateSummary) -> str:
-    reasons = ", ".join(f"{reason} ({count})" for reason, count in summary.reasons)
-    sentences = [f"Windows withheld: {reasons}."] if reasons else []
-    if summary.manual:
-        sentences.append(
-            f"Manual: {summary.manual} of the windows were steered or excluded by hand."
+def _headlines(headlines: list[wording.Headline]) -> str:
+    cells = []
+    for number, each in enumerate(headlines):
+        look = "figure" if number or not each.figure[0].isdigit() else "main"
+        width = "" if number else f' width="{34 if len(headlines) < 5 else 24}%"'
+        cells.append(
+            f'<td{width} style="padding: 8px 0 8px 10px">'
+            f'<span class="name">{escape(each.title)}</span>'
+            f'<br><span class="{look}{" alarming" * each.is_alarming}">{escape(each.figure)}</span>'
+            f'<br><span class="small">{escape(each.detail)}</span></td>'
         )
-    return " ".join(sentences)
+    return "".join(cells)
 
 
 def _agreement_rows(agreement: Agreement) -> list[Row]:
@@ -125,27 +146,48 @@ def _agreement_rows(agreement: Agreement) -> list[Row]:
     return rows
 
 
-def _event_rows(recording: Recording, result: RateResult) -> Sequence[Row]:
-    events = [(m.time_s, clock_text(m.time_s), f"Marker: {m.label}") for m in recording.markers]
-    stretches = (
-        ("Gap", recording.channel(result.settings.channels[0]).gaps),
-        ("Excluded by hand", recording.exclusions),
-    )
-    for kind, gaps in stretches:
-        events += [
-            (
-                gap.start_s,
-                f"{clock_text(gap.start_s)} to {clock_text(gap.end_s)}",
-                f"{kind}: {gap.reason}" if gap.reason else kind,
-            )
-            for gap in gaps
-        ]
-    rows = [(when, what) for _, when, what in sorted(events)]
-    left_out = len(rows) - _MAX_LISTED
-    return [*rows[:_MAX_LISTED], ("…", f"and {left_out} more")] if left_out > 0 else rows
+def _event_rows(summary: SessionSummary) -> Sequence[Row]:
+    def when(*times_s: float) -> str:
+        return " to ".join(wording.time_text(summary, time_s) for time_s in times_s)
+
+    recording = summary.recording
+    events = [
+        (each.time_s, when(each.time_s), f"Marker: {each.label}") for each in recording.markers
+    ]
+    stretches = {"Excluded by hand": recording.exclusions}
+    for sensor in summary.sensors:
+        kind = "Gap" + f" in {sensor.name}" * (len(summary.sensors) > 1)
+        stretches[kind] = recording.channel(sensor.result.settings.channels[0]).gaps
+    events += [
+        (gap.start_s, when(gap.start_s, gap.end_s), f"{kind}: {gap.reason}" if gap.reason else kind)
+        for kind, gaps in stretches.items()
+        for gap in gaps
+    ]
+    # Markers come first in `events`, so it is gaps that are left out.
+    rows = [
+        (time, what) for _, time, what in sorted(events[: len(recording.markers) + _MAX_LISTED])
+    ]
+    left_out = len(events) - len(rows)
+    return [*rows, ("…", f"and {left_out} more gaps")] if left_out else rows
 
 
-def _method_rows(recording: Recording, result: RateResult) -> list[Row]:
+def _method_rows(summary: SessionSummary) -> list[Row]:
+    """What the sensors have in common is said once."""
+    recording = summary.recording
+    texts: dict[str, dict[str, None]] = {}
+    for sensor in summary.sensors:
+        for name, text in _settings_rows(recording, sensor.result):
+            texts.setdefault(name, {})[text] = None
+    lead_in = "Windows whose middle is in the lead-in are drawn, and count in no figure."
+    return [
+        *((name, "\n".join(filter(None, found))) for name, found in texts.items()),
+        ("Times", "A rate stands at the middle of its window." * bool(texts)),
+        ("Lead-in", lead_in * (recording.lead_in_s >= 1)),
+        ("On reading the file", " ".join(recording.remarks)),
+    ]
+
+
+def _settings_rows(recording: Recording, result: RateResult) -> list[Row]:
     settings = result.settings
     rate_hz = recording.channel(settings.channels[0]).rate_hz
 
@@ -162,5 +204,4 @@ def _method_rows(recording: Recording, result: RateResult) -> list[Row]:
         ("Windows", f"{settings.window_s:g} s, every {settings.hop_s:g} s"),
         ("Parameters", listed(settings.parameters.items()) or "none"),
         ("Manual overrides", "; ".join(overrides)),
-        ("On reading the file", " ".join(recording.remarks)),
     ]

@@ -1,10 +1,13 @@
 """What sessions a folder holds, found without changing any of them."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
-from workstation.model import InputError
+from workstation.model import InputError, Recording
 
 from . import hdf5, layout
 from .journal_file import journal_path, try_lock
@@ -12,7 +15,11 @@ from .journal_file import journal_path, try_lock
 
 @dataclass(frozen=True)
 class SessionEntry:
-    """Opening an `interrupted` session recovers it. `problem` says why one will not open."""
+    """Opening an `interrupted` session recovers it. `problem` says why one will not open.
+
+    The start and the length leave out the lead-in. `digest` is what the function given to
+    `list_sessions` made of the session.
+    """
 
     path: Path
     started_at: datetime
@@ -22,25 +29,40 @@ class SessionEntry:
     duration_s: float = 0.0
     interrupted: bool = False
     problem: str = ""
+    purpose: str = ""
+    digest: Any = None
 
 
-def list_sessions(folder: Path) -> list[SessionEntry]:
+def list_sessions(
+    folder: Path, digest: Callable[[Recording], Any] | None = None
+) -> list[SessionEntry]:
     """Return the folder's sessions, the newest first, but for those being recorded now."""
     paths = {*folder.glob("*.h5"), *(path.with_suffix("") for path in folder.glob("*.h5.journal"))}
-    entries = filter(None, map(_entry_for, paths))
+    entries = filter(None, (_entry_for(path, digest) for path in paths))
     return sorted(entries, key=lambda entry: entry.started_at, reverse=True)
 
 
-def _entry_for(path: Path) -> SessionEntry | None:
+def _entry_for(path: Path, digest: Callable[[Recording], Any] | None) -> SessionEntry | None:
     journal = journal_path(path)
     try:
         if interrupted := journal.exists():
             with journal.open("rb") as file:
                 if not try_lock(file):
                     return None
-        changed_s = (journal if interrupted else path).stat().st_mtime
+        stat = (journal if interrupted else path).stat()
     except OSError:
         return None
+    return _read_entry(path, digest, interrupted, stat.st_mtime, (stat.st_ino, stat.st_ctime_ns))
+
+
+@functools.lru_cache(maxsize=10_000)
+def _read_entry(
+    path: Path,
+    digest: Callable[[Recording], Any] | None,
+    interrupted: bool,
+    changed_s: float,
+    _version: object,
+) -> SessionEntry:
     changed_at = datetime.fromtimestamp(changed_s).astimezone()
     try:
         with hdf5.reading(path) as file:
@@ -50,10 +72,12 @@ def _entry_for(path: Path) -> SessionEntry | None:
         return SessionEntry(path, changed_at, interrupted=interrupted, problem=str(error))
     return SessionEntry(
         path,
-        (recording.started_at or changed_at).astimezone(),
+        (recording.started_at or changed_at).astimezone() + timedelta(seconds=recording.lead_in_s),
         recording.subject_code,
         recording.notes,
         recording.device,
-        recording.duration_s,
+        max(recording.duration_s - recording.lead_in_s, 0.0),
         interrupted,
+        purpose=recording.purpose,
+        digest=digest(recording) if digest else None,
     )

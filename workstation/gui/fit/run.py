@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from workstation.acquisition.sensor import Sensor
-from workstation.analysis.findings import fit_finding
+from workstation.analysis.findings import dated, fit_finding
 from workstation.analysis.fit import Fitting, assess_fit, fit_criterion, fitting_of
 from workstation.analysis.positions import join_positions
 from workstation.model import Finding, InputError, Progress, Recording
+from workstation.model.recording import Purpose
 from workstation.sdk import FitCriterion
 from workstation.storage import edit_session
 
-from ..guided import keep_as_session
-from ..sensors import ConnectedSensors
+from ..visit import Visits
 from ..workspace import Context
 
 MAX_POSITIONS = 8
@@ -47,7 +47,8 @@ class _Session:
 class FitRun(QObject):
     """`fitting` and `finding` are the latest judgement; `judged` says that there is a new one.
 
-    `positions` is empty for a stored fit whose samples are not at hand. `sensor` is set if live.
+    `positions` is empty for a stored fit whose samples are not at hand. `sensor` is set if live;
+    then `present` is the position that the strap was last known to be at.
     """
 
     judged = Signal()
@@ -55,6 +56,7 @@ class FitRun(QObject):
     def __init__(self, context: Context, parent: QObject) -> None:
         super().__init__(parent)
         self._context = context
+        self._visit = context.shared(Visits).current
         self.sensor: Sensor | None = None
         self.reset(DEFAULT_CRITERION)
 
@@ -66,6 +68,8 @@ class FitRun(QObject):
     ) -> None:
         self._context.jobs.cancel(self)
         self.criterion, self.positions, self.sensor = criterion, tuple(positions), sensor
+        self.present = 0
+        self.measured_at = datetime.now().astimezone()
         self.fitting = Fitting(())
         self.finding: Finding | None = None
         self.reference_percent: float | None = None
@@ -74,6 +78,7 @@ class FitRun(QObject):
 
     def set_position(self, index: int, measured: Recording) -> None:
         self.positions = (*self.positions[:index], measured, *self.positions[index + 1 :])
+        self.measured_at = datetime.now().astimezone()
         self.judge()
 
     def set_parameters(self, values: Mapping[str, Any]) -> None:
@@ -95,7 +100,8 @@ class FitRun(QObject):
             return fitting, fit_finding(criterion, fitting)
 
         def done(found: tuple[Fitting, Finding]) -> None:
-            (self.fitting, self.finding), self._judged_positions = found, positions
+            (self.fitting, finding), self._judged_positions = found, positions
+            self.finding = dated(finding, self.measured_at) if self.sensor else finding
             self.judged.emit()
             if then:
                 then()
@@ -103,15 +109,16 @@ class FitRun(QObject):
         self._context.jobs.start(self, "" if self.sensor else "Checking the fit", work, done)
 
     def keep(self) -> None:
-        """Save a live run as a session, and hand its result to the sensor's next recording."""
+        """Save a live run as a session, and hand its result to the visit's recordings."""
         finding, positions = self.finding, self._judged_positions
         if self.sensor is None or finding is None or finding is self._session.finding:
             return
-        self._context.shared(ConnectedSensors).add_finding(finding, self.sensor)
+        self._visit.add_finding(finding, self.sensor)
         if positions != self._session.positions:
             self._session = _Session(positions)
         session = self._session
         session.finding = finding
+        started_at = self.measured_at - timedelta(seconds=positions[-1].duration_s)
 
         def write(_: Progress) -> None:
             if session.path:
@@ -119,10 +126,13 @@ class FitRun(QObject):
                 return
             recording = replace(
                 join_positions("Strap fit", positions),
-                started_at=datetime.now().astimezone(),
+                started_at=started_at,
+                purpose=Purpose.FIT,
                 notes=finding.summary,
                 findings=(finding,),
             )
-            session.path = keep_as_session(recording, "fit")
+            session.path = self._visit.keep(recording)
 
-        self._context.jobs.write("Saving the fit", write)
+        self._context.jobs.write(
+            "Saving the fit", write, self._context.shared(Visits).tell_of_session
+        )

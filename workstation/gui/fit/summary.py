@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QFrame, QWidget
 
-from workstation.analysis.fit import Fitting, advice_on, criterion_text
+from workstation.analysis.fit import Fitting, advice_on, criterion_text, way_to
 from workstation.sdk import Fit
 
 from ..guided import InstructionPage
 from ..guided.page import centred
-from ..widgets import STRETCH, IconLabel, button, card, column, row, set_tone
+from ..widgets import STRETCH, IconLabel, button, card, clear, column, row, set_tone
 from .run import MAX_POSITIONS
 from .wording import main_reason, tone_of
 
@@ -21,15 +21,20 @@ class SummaryPage(InstructionPage):
         self._row = row()
         self._tiles.setLayout(self._row)
         super().__init__(self._tiles)
+        self.big.setStyleSheet("font-size: 72px")
 
     def show_fitting(
-        self, title: str, fitting: Fitting, measure: Callable[[int], object] | None
+        self,
+        title: str,
+        fitting: Fitting,
+        present: int | None,
+        measure: Callable[[int], object] | None,
     ) -> None:
-        """With `measure`, each position can be repeated and a tighter one added."""
-        while item := self._row.takeAt(0):
-            if tile := item.widget():
-                tile.hide()
-                tile.deleteLater()
+        """`present` is where the strap is now, if that is known.
+
+        With `measure`, each position can be repeated and a tighter one added.
+        """
+        clear(self._row)
         fits, best = fitting.fits, fitting.recommended
         fit = fits[-1 if best is None else best]
         words, big = (advice_on(fit.verdict), main_reason(fit)), fit.verdict.capitalize()
@@ -39,25 +44,34 @@ class SummaryPage(InstructionPage):
             big = f"Use position {best + 1}"
             if fit.acceptable:
                 words = "It is the loosest that passes.", words[1]
+            if present is not None:
+                quality = "passes" if fit.acceptable else "has good contact"
+                big = way_to(best, present)
+                whence = f"The strap was last at position {present + 1}."
+                words = f"Position {best + 1} is the loosest that {quality}", f"{whence} {words[1]}"
         self.say(title, *words, big=big, tone=tone_of(fit.verdict))
         if len(fits) == 1 and measure is None:
             return
         for index, each in enumerate(fits):
             repeat = functools.partial(measure, index) if measure else None
-            self._row.addWidget(_tile(index, each, index == best, repeat), 1)
+            self._row.addWidget(_tile(index, each, index == best, index == present, repeat), 1)
         if measure and len(fits) < MAX_POSITIONS:
             add = button("Add one", "Measure a tighter position", lambda: measure(len(fits)))
             self._row.addWidget(add)
 
 
-def _tile(index: int, fit: Fit, is_best: bool, repeat: Callable[[], object] | None) -> QFrame:
+def _tile(
+    index: int, fit: Fit, is_best: bool, is_present: bool, repeat: Callable[[], object] | None
+) -> QFrame:
     tone = tone_of(fit.verdict)
     title, verdict, figures = centred("lead"), centred("lead"), centred("muted")
-    title.setText(f"Position {index + 1}")
+    title.setText(f"Position {index + 1}" + " (now)" * is_present)
     verdict.setText("Use this" if is_best else fit.verdict.capitalize())
     set_tone(verdict, tone)
     figures.setText(criterion_text(fit))
-    layout = column(title, row(STRETCH, IconLabel(tone, 40, tone), STRETCH), verdict, margin=10)
+    layout = column(
+        title, row(STRETCH, IconLabel(tone, 32, tone), STRETCH), verdict, margin=8, spacing=4
+    )
     layout.addWidget(figures)
     layout.addStretch(1)
     if repeat:

@@ -5,11 +5,14 @@ import math
 from PySide6.QtCore import Signal
 
 from workstation.acquisition.sensor import Sensor
-from workstation.analysis.fit import advice_on, glance_at_fit
-from workstation.model import Recording
+from workstation.analysis.fit import advice_on, glance_at_fit, way_to
+from workstation.model import PULSE_ROLES, Recording
 from workstation.sdk import Fit, Verdict
 
 from ..guided import Choice, Countdown, InstructionPage
+from ..importing.wording import naming_controls
+from ..sensors import ConnectedSensors
+from ..visit import Visits
 from ..workspace import Context
 from .gauge import Gauge
 from .run import FitRun
@@ -36,11 +39,14 @@ class Wizard(InstructionPage):
     def __init__(self, context: Context, run: FitRun) -> None:
         self.gauge, self.tension = Gauge(), TensionControl()
         super().__init__(self.gauge, self.tension)
+        for each in (self.gauge, self.tension):
+            each.hide()
         self._run = run
+        self._sensors, self._visits = context.shared(ConnectedSensors), context.shared(Visits)
         self._index = self._planned = 0
         self._measure_s = 0.0
         self._shows_verdict = False
-        self.countdown = Countdown(self)
+        self.countdown = Countdown(context, self)
         self._check = FitWatch(context.jobs, self, _GLANCE_EVERY_MS)
         self._glance = FitWatch(context.jobs, self, _GLANCE_EVERY_MS)
         self._finish = Choice("Finish", "Stop here; finished positions are kept", self._end)
@@ -62,16 +68,16 @@ class Wizard(InstructionPage):
 
     def prepare(self, index: int) -> None:
         """Ask for the strap to be set to a position: the next one, or one to repeat."""
-        is_next = index == self._index + 1 == len(self._run.positions)
+        is_next = index == self._run.present + 1 == len(self._run.positions)
         self._index, self._planned = index, max(self._planned, index + 1)
         self.stop()
         self.tension.go_to_position(index)
-        if index == 0:
+        if not self._run.positions:
             words = "Fasten the strap loosely", "The sensor should just touch the skin."
         elif is_next:
             words = "Tighten the strap by one hole", "Then rest the arm on a table."
         else:
-            words = f"Set the strap to position {index + 1}", "Position 1 is the loosest."
+            words = way_to(index, self._run.present), f"That is position {index + 1}."
         self.say(self._step, *words)
         self.offer(Choice("Measure", "Start the countdown", self._measure), self._finish)
 
@@ -99,16 +105,25 @@ class Wizard(InstructionPage):
             self.say(_CHECK_STEP, "Put the sensor on the skin", "Waiting for its samples…")
             self.offer(None, back)
             return
-        roles = {each.role for each in self.sensor.track.channels()} if self.sensor.track else set()
-        start = Choice("Start", "Go to the first position", lambda: self.prepare(0))
-        if not all(roles.intersection(wanted) for wanted in self._run.criterion.roles):
+        sensor = self.sensor
+        roles = [each.role for each in sensor.channels()]
+        start = Choice("Start", "Go to the first position", self._start)
+        lacks_roles = not all(set(roles) & set(wanted) for wanted in self._run.criterion.roles)
+        if lacks_roles and (waves := sum(role in PULSE_ROLES for role in roles)) > 1:
+            words = "Say which is red and which is infrared", f"The sensor sends {waves} waves."
+            self.say(_CHECK_STEP, *words, big="Which is which?", tone="warning")
+            self.offer(self._naming(sensor), Choice("Go on unnamed", start.tip, start.act), back)
+            return
+        if lacks_roles:
             detail = "It needs red and infrared. Pulse, clipping and stillness can be checked."
             words = "The criterion cannot be computed", detail
             self.say(_CHECK_STEP, *words, big="One wavelength", tone="warning")
             start = Choice("Check contact only", "Go on without the criterion", start.act)
         elif fit.warnings:
-            words = "Check the order of the columns in the profile", " ".join(fit.warnings)
+            words = "Check the order of the columns", " ".join(fit.warnings)
             self.say(_CHECK_STEP, *words, big="Swapped?", tone="warning")
+            self.offer(start, self._naming(sensor), back)
+            return
         else:
             detail = "Their order can be checked once a clean pulse has shown for a few seconds."
             if fit.pulse_bpm and fit.acceptable and fit.ratio_of_ratios:
@@ -118,13 +133,22 @@ class Wizard(InstructionPage):
             )
         self.offer(start, back)
 
+    def _naming(self, sensor: Sensor) -> Choice:
+        tip = "Choose each column's role, with the waves in view"
+        return Choice("Name the columns…", tip, lambda: self._sensors.ask_about_columns(sensor))
+
+    def _start(self) -> None:
+        self._visits.for_person(lambda: self.prepare(0))
+
     def _show_unusable(self, problem: str) -> None:
+        problem = naming_controls(problem)
         self.say(_CHECK_STEP, "Choose another sensor", problem, big="No pulse wave", tone="danger")
         self.offer(Choice("Back", "Choose another sensor", self._end))
 
     def _measure(self) -> None:
         assert self.sensor
         self.stop()
+        self._run.present = self._index
         self.gauge.show_trace(None)
         self.gauge.show()
         self.offer(None, Choice("Cancel", "Give up this measurement only", self._cancel))

@@ -7,18 +7,20 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from workstation.acquisition.sensor import Sensor
 from workstation.acquisition.serial_source import SerialSource
-from workstation.analysis.findings import FIT, stored_fitting
+from workstation.analysis.findings import FIT, date_of, stored_fitting
 from workstation.analysis.fit import fit_criterion
 from workstation.analysis.positions import split_positions
-from workstation.model import InputError, Recording
+from workstation.model import Finding, InputError, Recording
 
 from ..dialogs import choose_recordings
 from ..guided import Choice, SensorChoice
+from ..jobs import while_alive
 from ..parameter_form import NumberBox
 from ..sensors import ConnectedSensors
 from ..several_files import ReadFile, read_files
+from ..visit import Visits
 from ..widgets import STRETCH, EmptyState, button, card, column, describe, label, row
-from ..workspace import Context, Workspace
+from ..workspace import Context, Shown, Workspace
 from .details import DetailsPage
 from .run import DEFAULT_CRITERION, MAX_POSITIONS, FitRun, criterion_for
 from .summary import SummaryPage
@@ -29,7 +31,9 @@ class FitWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._sensors = context.shared(ConnectedSensors)
+        self._visit = context.shared(Visits).current
         self._title = ""
+        self._file: Shown | None = None
         self._is_guiding = False
         self.run = FitRun(context, self)
         self.choice = SensorChoice(context)
@@ -45,6 +49,9 @@ class FitWorkspace(Workspace):
         )
         self.open_button = button(
             "Check the open recording", "Judge how the strap sat in it", self._check_open
+        )
+        self.stored_button = button(
+            "Show its stored fit", "The last fit that the open recording holds", self._show_stored
         )
         self.wizard = Wizard(context, self.run)
         self.summary = SummaryPage()
@@ -63,8 +70,13 @@ class FitWorkspace(Workspace):
         self.details.reference_edited.connect(self.run.set_reference)
         self.details.save_requested.connect(self._save_thresholds)
         self._sensors.changed.connect(self._follow_sensors)
-        context.document.opened.connect(self._follow_opened)
-        self._follow_opened()
+        self.pages.currentChanged.connect(self.shown_changed)
+        context.document.changed.connect(self._enable_buttons)
+        context.show_stored.connect(self._show_stored)
+        self._enable_buttons()
+
+    def shown(self) -> Shown | None:
+        return None if self.pages.currentWidget() is self.start else self._file
 
     def shut_down(self) -> None:
         self.wizard.stop()
@@ -86,7 +98,7 @@ class FitWorkspace(Workspace):
         )
         tip = "Judge a file for each position; their names must sort from loose to tight"
         files = button("Check files…", tip, self._choose_files)
-        page.body.addLayout(row(STRETCH, self.open_button, files, STRETCH))
+        page.body.addLayout(row(STRETCH, self.open_button, self.stored_button, files, STRETCH))
         return page
 
     def _begin(self, sensor: Sensor) -> None:
@@ -95,7 +107,7 @@ class FitWorkspace(Workspace):
         except InputError as error:
             self.context.tell.emit(f"{error} The paper's thresholds are used instead.", "warning")
             self.run.reset(DEFAULT_CRITERION, sensor=sensor)
-        self._title = f"Strap fit of {sensor.name}"
+        self._file = None
         self.wizard.begin(sensor, round(self.positions.value()), self.duration.value())
         self._guide()
 
@@ -111,6 +123,7 @@ class FitWorkspace(Workspace):
         self._is_guiding = False
         self._renew()
         self.pages.setCurrentWidget(self.summary if self.run.fitting.fits else self.start)
+        self.shown_changed.emit()
 
     def _follow_sensors(self) -> None:
         if self._is_guiding and self.run.sensor not in self._sensors.sensors:
@@ -124,12 +137,15 @@ class FitWorkspace(Workspace):
         if len(paths) > MAX_POSITIONS:
             self.context.tell.emit(f"Choose {MAX_POSITIONS} files or fewer.", "warning")
         else:
-            read_files(self.context, sorted(paths), self._check_files)
+            read_files(self.context, sorted(paths), while_alive(self, self._check_files))
 
     def _check_files(self, files: list[ReadFile]) -> None:
-        if files:
-            recordings = [recording for recording, _ in files]
-            self._check(", ".join(each.name for each in recordings), recordings)
+        recordings = [recording for recording, _ in files]
+        if len(codes := {recording.subject_code for recording in recordings}) > 1:
+            whose = ", ".join(sorted(code or "one with no code" for code in codes))
+            self.context.tell.emit(f"Those files are of different people: {whose}.", "warning")
+        elif recordings and not self._is_guiding:
+            self._check(recordings, recordings)
             self.run.judge(self._end)
 
     def _check_open(self) -> None:
@@ -142,31 +158,40 @@ class FitWorkspace(Workspace):
                 self._add_to_open()
             self._end()
 
-        self._check(recording.name, split_positions(recording))
+        self._check([recording], split_positions(recording))
         self.run.judge(show)
 
-    def _check(self, name: str, positions: Sequence[Recording]) -> None:
-        self._title = f"Strap fit of {name}"
+    def _name_files(self, recordings: Sequence[Recording], title: str) -> None:
+        names, first = ", ".join(each.name for each in recordings), recordings[0]
+        self._title = f"{title} {names}"
+        self._file = Shown(first.subject_code, f"File: {names}", first.device)
+
+    def _check(self, recordings: Sequence[Recording], positions: Sequence[Recording]) -> None:
+        self._name_files(recordings, "Strap fit of")
         self.run.reset(DEFAULT_CRITERION, positions)
 
+    def _suits_open(self) -> bool:
+        """Whether the result is new to the open recording, and of the same person."""
+        recording, file = self.context.document.recording, self._file
+        is_same_person = recording and file and file.subject_code == recording.subject_code
+        return bool(recording and is_same_person and self.run.finding not in recording.findings)
+
     def _add_to_open(self) -> None:
-        recording, finding = self.context.document.recording, self.run.finding
-        if recording and finding and finding not in recording.findings:
-            self.context.document.add_finding(finding)
+        if self.run.finding and self._suits_open():
+            self.context.document.add_finding(self.run.finding)
         self._renew()
 
-    def _follow_opened(self) -> None:
-        """Show the session's last fit, unless that would interrupt the technician."""
+    def _enable_buttons(self) -> None:
         recording = self.context.document.recording
         self.open_button.setEnabled(recording is not None)
-        if recording is None or self._is_guiding:
+        self.stored_button.setVisible(bool(recording and _fits_in(recording)))
+
+    def _show_stored(self) -> None:
+        """Show the open recording's last fit, unless that would interrupt the technician."""
+        recording = self.context.document.recording
+        if not (self.isVisible() and recording and _fits_in(recording)) or self._is_guiding:
             return
-        stored = [each for each in recording.findings if each.kind == FIT]
-        if not stored:
-            if self.run.sensor is None:
-                self.pages.setCurrentWidget(self.start)
-            return
-        finding, positions = stored[-1], split_positions(recording)
+        finding, positions = _fits_in(recording)[-1], split_positions(recording)
         try:
             fitting, criterion = stored_fitting(finding), DEFAULT_CRITERION
             if finding.plugin == criterion.name:
@@ -178,7 +203,7 @@ class FitWorkspace(Workspace):
         self.run.reset(criterion, () if positions == [recording] else positions)
         self.run.fitting, self.run.finding = fitting, finding
         self.run.reference_percent = fitting.reference_spo2_percent
-        self._title = f"Strap fit stored in {recording.name}"
+        self._name_files([recording], f"Strap fit {date_of(finding)}".strip() + ", stored in")
         self._end()
 
     def _renew(self) -> None:
@@ -194,12 +219,15 @@ class FitWorkspace(Workspace):
         if self._is_guiding:
             return
         run.keep()
-        self.summary.show_fitting(
-            self._title, run.fitting, self._measure_again if is_live else None
-        )
+        if run.sensor:
+            whose = f"{self._visit.subject_code}, {run.sensor.name}"
+            self._title = f"Strap fit of {whose}, at {run.measured_at:%H:%M}"
+        present = run.present if run.sensor else None
+        measure = self._measure_again if is_live else None
+        self.summary.show_fitting(self._title, run.fitting, present, measure)
         again = Choice("Start again", "Check another sensor or file", self._start_again)
         choices = [Choice("Details", "The figures and thresholds", self._show_best_details)]
-        if recording and run.sensor is None and run.finding not in recording.findings:
+        if recording and self._suits_open():
             tip = f"Store this result with the open recording, {recording.name}"
             choices.append(Choice("Keep in the session", tip, self._add_to_open))
         if is_live and run.fitting.recommended is not None:
@@ -212,7 +240,9 @@ class FitWorkspace(Workspace):
         self.pages.setCurrentWidget(self.start)
 
     def _go_to_record(self) -> None:
-        self.wizard.tension.go_to_position(self.run.fitting.recommended or 0)
+        self.run.present = self.run.fitting.recommended or 0
+        self.wizard.tension.go_to_position(self.run.present)
+        self._renew()
         self.context.go_to.emit("record")
 
     def _show_best_details(self) -> None:
@@ -240,3 +270,7 @@ class FitWorkspace(Workspace):
                 f"{sensor.source.title} has no profile, and keeps these until it is disconnected."
             )
         self.context.tell.emit(news, "good")
+
+
+def _fits_in(recording: Recording) -> list[Finding]:
+    return [finding for finding in recording.findings if finding.kind == FIT]

@@ -2,7 +2,6 @@
 
 from .choice import SensorChoice
 from .countdown import Countdown
-from .keeping import keep_as_session
 from .page import Choice, InstructionPage
 
-__all__ = ["Choice", "Countdown", "InstructionPage", "SensorChoice", "keep_as_session"]
+__all__ = ["Choice", "Countdown", "InstructionPage", "SensorChoice"]

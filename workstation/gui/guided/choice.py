@@ -1,13 +1,12 @@
 """Picks one of the connected sensors, or connects one."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from workstation.acquisition.sensor import Sensor
 
-from ..parameter_form import choice_box
 from ..sensors import ConnectedSensors, SensorPicker
-from ..widgets import button, column, label, panel, row
+from ..widgets import button, column, describe, label, panel, row, show_names_whole
 from ..workspace import Context
 
 
@@ -18,7 +17,9 @@ class SensorChoice(QWidget):
         super().__init__()
         self._sensors = context.shared(ConnectedSensors)
         self._listed: list[Sensor] = []
-        self.connected = choice_box("Connected sensor", "The sensors that are connected already")
+        self.connected = QComboBox()
+        show_names_whole(self.connected)
+        describe(self.connected, "Connected sensor", "The sensors that are connected already")
         self.use_button = button("Use it", "Go on with this sensor", self._use, "primary")
         self.picker = SensorPicker(context)
         self._existing = panel(

@@ -4,6 +4,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from workstation.acquisition.sensor import LinkState, Sensor
 
+from ..visit.sound import Sound, Tone
+from ..workspace import Context
+
 _TICK_MS = 100
 _BROKEN = (LinkState.SEARCHING, LinkState.LOST, LinkState.FAILED)
 
@@ -15,8 +18,9 @@ class Countdown(QObject):
     finished = Signal(object)  # the Recording of the measured stretch
     interrupted = Signal()  # the sensor is gone
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, context: Context, parent: QObject) -> None:
         super().__init__(parent)
+        self._sound = context.shared(Sound)
         self.elapsed_s = self._settle_s = self._measure_s = 0.0
         self._sensor: Sensor | None = None
         self._began_s: float | None = None
@@ -47,12 +51,12 @@ class Countdown(QObject):
 
     def _tick(self) -> None:
         assert self._sensor
-        status, track = self._sensor.status, self._sensor.track
-        if status.state in _BROKEN:
+        if self._sensor.status.state in _BROKEN:
             self.stop()
+            self._sound.play(Tone.LOST)
             self.interrupted.emit()
             return
-        if track and (channels := track.channels()):
+        if channels := self._sensor.channels():
             now_s = channels[0].duration_s
             self._began_s = now_s if self._began_s is None else self._began_s
             self.elapsed_s = now_s - self._began_s
@@ -60,4 +64,5 @@ class Countdown(QObject):
             self.ticked.emit()
         else:
             self.stop()
+            self._sound.play(Tone.STEP)
             self.finished.emit(self._sensor.latest(self._measure_s))

@@ -9,10 +9,10 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
 from workstation.acquisition.sensor import LinkState, Sensor
+from workstation.figures.layers import LINE_STYLES
 from workstation.model import PULSE_ROLES, Channel, Polarity, Role
 
 from ..plots import Line, Plot
-from ..plots.layers import LINE_STYLES
 from ..theme import ColorName
 from ..widgets import (
     STRETCH,
@@ -62,7 +62,8 @@ class InstructionPage(QWidget):
         self.wave = Plot("Live pulse wave", "Time (s)", "Scaled")
         self.wave.view_box.setMouseEnabled(x=False, y=False)
         self.wave.view_box.setRange(xRange=(-_WAVE_S, 0), yRange=(-3, 3), padding=0)
-        self.wave.setFixedHeight(130)
+        self.wave.setMinimumHeight(84)
+        self.wave.setMaximumHeight(130)
         self._choices: dict[QPushButton, Choice] = {}
         self.main_button = self._button("primary")
         self.side_buttons = [self._button("") for _ in range(_SIDE_BUTTONS)]

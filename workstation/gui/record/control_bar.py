@@ -1,100 +1,84 @@
 """The controls above the live panels."""
 
-from collections.abc import Callable
-
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSizePolicy, QWidget
 
-from workstation.acquisition.recorder import Recorder
-from workstation.model import clock_text
+from workstation.model.recording import Limits
 
 from ..parameter_form import NumberBox
-from ..preferences import Preferences
-from ..widgets import button, describe, label, row, set_tone
-from .readouts import Limits
+from ..sensors import AddSensorDialog
+from ..visit import RecordingControl, Visits
+from ..widgets import button, describe, label, row
+from ..workspace import Context
+from .count_dialog import CountDialog
+
+_USUAL_LIMITS = Limits(8, 25)
 
 
 class ControlBar(QWidget):
-    def __init__(
-        self,
-        preferences: Preferences,
-        on_add: Callable[[], object],
-        on_marker: Callable[[], object],
-        on_record: Callable[[], object],
-    ) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._preferences = preferences
-        self.subject = QLineEdit(placeholderText="Subject code", maxLength=64)
-        self.subject.setFixedWidth(130)
+        self._context = context
+        self._visit = context.shared(Visits).current
+        self._control = control = context.shared(RecordingControl)
         self.notes = QLineEdit(placeholderText="Notes")
-        describe(self.subject, "Subject code", "A code for the person; not their name")
-        describe(self.notes, "Notes", "Kept with the session; you can change them later")
+        describe(self.notes, "Notes", "Kept with this person's sessions; you can change them later")
+        self.notes.textChanged.connect(self._pass_on_notes)
         limits = self._make_limits()
-        self.add = button("Add sensor…", "Connect one more sensor", on_add)
-        self.marker = button("Marker (M)", "Mark this moment in the recording", on_marker)
-        self.clock = label("", "heading")
-        self.clock.setAccessibleName("Recording time")
-        self.clock.setMinimumWidth(150)
-        self.record = button("Record", "Start recording (Ctrl+R)", on_record, "primary")
-        self.stop = button(
-            "Stop", "Stop recording and save the session (Ctrl+R)", on_record, "danger"
-        )
-        for each in (self.record, self.stop):
-            each.setMinimumSize(110, 36)
-        self.setLayout(
-            row(
-                self.subject,
-                (self.notes, 1),
-                *limits,
-                self.add,
-                self.marker,
-                self.clock,
-                self.record,
-                self.stop,
-            )
-        )
+        self.add = button("Add sensor…", "Connect one more sensor", self._add_sensor)
+        self.count = button("Count…", "Enter a rate that you counted by eye", self._count)
+        tip = "Measure for one minute, and hold the result (Ctrl+K)"
+        self.spot_check = button("Spot check", tip, control.spot_check, "primary")
+        self.record = button("Record", "Start recording (Ctrl+R)", control.start, "primary")
+        self.stop = button("Stop", "Stop and save the session (Ctrl+R)", control.stop, "danger")
+        mains = (self.spot_check, self.record, self.stop)
+        for each in mains:
+            each.setMinimumSize(104, 34)
+        self.setLayout(row((self.notes, 1), *limits, self.add, self.count, *mains))
+        self.refresh()
 
-    @property
-    def limits(self) -> Limits | None:
-        return Limits(self.low.value(), self.high.value()) if self.limited.isChecked() else None
-
-    def show_state(self, recorder: Recorder | None, is_busy: bool) -> None:
-        self.record.setVisible(recorder is None)
-        self.stop.setVisible(recorder is not None)
-        self.stop.setEnabled(not is_busy)
-        self.marker.setEnabled(recorder is not None and not is_busy)
-        self.add.setEnabled(recorder is None)
-        text = "○ Not recording"
-        if recorder:
-            text = f"● Recording {clock_text(recorder.elapsed_s)}"
-            text = text if recorder.has_samples and not is_busy else "◌ One moment…"
-        self.clock.setText(text)
-        set_tone(self.clock, "danger" if recorder else "")
+    def refresh(self) -> None:
+        recorder = self._control.recorder
+        for each in (self.add, self.spot_check, self.record):
+            each.setVisible(recorder is None)
+            each.setEnabled(not self._control.is_saving)
+        for each in (self.count, self.stop):
+            each.setVisible(recorder is not None)
+        self.count.setEnabled(recorder is not None and recorder.is_under_way)
 
     def _make_limits(self) -> list[QWidget]:
         self.limited = QCheckBox("Limits")
-        self.limited.setChecked(self._preferences.get("limits_on", False))
         self.low = NumberBox(1, 98, 1, decimals=0)
         self.high = NumberBox(2, 99, 1, "/min", 0)
-        describe(self.limited, "Limits", "Highlight a rate outside these limits. It is no alarm")
-        for box, key, name, usual in (
-            (self.low, "limit_low_bpm", "Lower limit", 8),
-            (self.high, "limit_high_bpm", "Upper limit", 25),
+        self.high.why = "It must be above the lower limit."
+        tip = "Highlight a rate outside these limits, for this person only. It is no alarm"
+        describe(self.limited, "Limits", tip)
+        for box, name, usual_bpm in (
+            (self.low, "Lower limit", _USUAL_LIMITS.low_bpm),
+            (self.high, "Upper limit", _USUAL_LIMITS.high_bpm),
         ):
             describe(box, name, f"{name}, in breaths a minute")
             box.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-            box.setValue(min(max(self._preferences.get(key, usual), 1), 99))
-        self._keep_limits()
+            box.setValue(usual_bpm)
+        self._pass_on_limits()
         for signal in (self.limited.toggled, self.low.valueChanged, self.high.valueChanged):
-            signal.connect(self._limits_changed)
+            signal.connect(self._pass_on_limits)
         return [self.limited, self.low, label("to", "muted"), self.high]
 
-    def _keep_limits(self) -> None:
+    def _pass_on_limits(self) -> None:
         self.high.setMinimum(self.low.value() + 1)
+        is_on = self.limited.isChecked()
         for box in (self.low, self.high):
-            box.setEnabled(self.limited.isChecked())
+            box.setEnabled(is_on)
+        self._visit.limits = Limits(self.low.value(), self.high.value()) if is_on else None
 
-    def _limits_changed(self) -> None:
-        self._keep_limits()
-        self._preferences.set("limits_on", self.limited.isChecked())
-        self._preferences.set("limit_low_bpm", round(self.low.value()))
-        self._preferences.set("limit_high_bpm", round(self.high.value()))
+    def _pass_on_notes(self, notes: str) -> None:
+        self._visit.notes = notes
+
+    def _add_sensor(self) -> None:
+        self._context.shared(AddSensorDialog).open()
+
+    def _count(self) -> None:
+        if recorder := self._control.recorder:
+            dialog = CountDialog(self)
+            dialog.counted.connect(lambda rate_bpm: self._control.add_count(recorder, rate_bpm))
+            dialog.open()

@@ -2,13 +2,17 @@
 
 from PySide6.QtWidgets import QFrame
 
-from workstation.acquisition.live_rates import main_channel
-from workstation.acquisition.reading import reading_of
+from workstation.acquisition.live_checks import main_channel
+from workstation.acquisition.reading import Reading
 from workstation.acquisition.sensor import LinkState, Sensor, SensorStatus
+from workstation.acquisition.visit import Visit
+from workstation.model import Estimate
+from workstation.model.recording import pretence_of
 
 from ..fit.monitor import FitMonitor
 from ..sensors import ConnectedSensors
 from ..widgets import (
+    Badge,
     Banner,
     ElidedLabel,
     ask,
@@ -20,9 +24,9 @@ from ..widgets import (
     row,
     set_tone,
 )
-from .history import BreathingWave, Trend
-from .readouts import Limits, Readouts
-from .sweep import Sweep
+from .live_trends import LiveTrends
+from .readouts import Readouts
+from .waves import BreathingSweep, PulseSweep
 
 _READOUTS_PX = 320
 
@@ -30,15 +34,21 @@ _READOUTS_PX = 320
 class SensorPanel(QFrame):
     """Large for a lone sensor, or `compact` as one row of several."""
 
-    def __init__(self, sensors: ConnectedSensors, sensor: Sensor, *, compact: bool) -> None:
+    def __init__(
+        self, sensors: ConnectedSensors, visit: Visit, sensor: Sensor, *, compact: bool
+    ) -> None:
         super().__init__()
         self.setProperty("look", "card")
-        self.sensor, self._sensors = sensor, sensors
+        self.sensor, self._sensors, self._visit = sensor, sensors, visit
+        self.preview = self._rates = visit.previews[sensor]
+        self._estimate: Estimate | None = None
+        self._shift_s = 0.0  # from the sensor's time to that of `_rates`
         self.readouts = Readouts(compact=compact)
-        self.sweep = Sweep()
-        self.breathing, self.trend = BreathingWave(compact=compact), Trend(compact=compact)
+        self.sweep, self.breathing = PulseSweep(), BreathingSweep(compact=compact)
+        self.trends = LiveTrends(compact=compact)
         self.banner = Banner(closable=False)
-        self.fit = FitMonitor(sensor)
+        self.badge = Badge(pretence_of(sensor.source.title))
+        self.fit = FitMonitor()
         self.link = label("", "muted")
         self.link.setAccessibleName("Link health")
         self._name, self._title = label("", "heading"), ElidedLabel(sensor.source.title, "muted")
@@ -48,44 +58,42 @@ class SensorPanel(QFrame):
         self._lay_out(compact)
 
     def _lay_out(self, compact: bool) -> None:
-        heading = row(self._name, (self._title, 1), self.fit, self.link, self._remove, spacing=12)
+        extras = (self.readouts.count, self.readouts.device) if compact else ()
+        named = (self._name, self.badge, (self._title, 1))
+        heading = row(*named, *extras, self.fit, self.link, self._remove, spacing=12)
         readouts = panel(self.readouts.layout())
         readouts.setFixedWidth(_READOUTS_PX)
         if compact:
-            body = row(readouts, (self.sweep, 3), (self.breathing, 2), (self.trend, 2))
+            body = row(readouts, (self.sweep, 3), (self.breathing, 2), (self.trends, 2))
         else:
-            plots = column(
-                (self.sweep, 1), (row((self.breathing, 1), (self.trend, 1)), 1), spacing=14
-            )
-            body = row(readouts, (plots, 1), spacing=16)
-        layout = column(heading, self.banner, (body, 1), spacing=0 if compact else 12)
-        layout.setContentsMargins(*((14, 3, 6, 3) if compact else (20, 10, 12, 12)))
+            waves = column((self.sweep, 1), (self.breathing, 1), spacing=10)
+            body = row(readouts, (waves, 5), (self.trends, 4), spacing=10)
+        layout = column(heading, self.banner, (body, 1), spacing=0 if compact else 6)
+        layout.setContentsMargins(*((14, 2, 6, 2) if compact else (20, 8, 12, 8)))
         self.setLayout(layout)
 
     def draw(self) -> None:
-        """Move the sweep on; called for every frame."""
-        if self.sensor.track and (channels := self.sensor.track.channels()):
-            self.sweep.follow(main_channel(channels))
+        """Move the sweeps on; called for every frame."""
+        if not (channels := self.sensor.channels()):
+            return
+        self.sweep.follow(main_channel(channels))
+        self.breathing.follow(self._estimate, channels[0].duration_s + self._shift_s)
 
-    def refresh(self, limits: Limits | None) -> None:
+    def refresh(self, reading: Reading) -> None:
         """Bring the numbers and the slow plots up to date."""
-        sensor, recorder = self.sensor, self._sensors.recorder
-        recorded = recorder.rates.get(sensor) if recorder else None
-        rates, status = recorded or self._sensors.rates[sensor], sensor.status
-        reading = reading_of(rates)
-        self.readouts.show(reading, limits)
+        sensor, visit, status = self.sensor, self._visit, self.sensor.status
+        rates, is_recorded = visit.rates_of(sensor), self._sensors.is_recording(sensor)
+        counts = visit.recorder.counts if visit.recorder and visit.is_recording else ()
+        self.readouts.show(reading, visit.limits, counts[-1] if counts else None)
         self._name.setText(f"{sensor.name} · {sensor.region}" if sensor.region else sensor.name)
-        self._remove.setEnabled(not self._sensors.is_recording(sensor))
-        self._show_link(
-            status, is_left_out=bool(recorder) and not self._sensors.is_recording(sensor)
-        )
+        self._remove.setEnabled(not is_recorded)
+        self._show_link(status, is_left_out=visit.is_recording and not is_recorded)
+        self.fit.show_checks(rates.checks)
         self.sweep.set_live(status.state is LinkState.STREAMING)
-        latest, track = rates.latest, rates.track()
-        self.breathing.show_curve(latest.breathing_wave if latest and reading.rate_bpm else None)
-        gaps = next((channel.gaps for channel in (track.channels() if track else ())), ())
-        self.trend.show_trend(
-            rates.trend, gaps, recorder.markers if recorder and recorded else (), limits
-        )
+        if rates is not self._rates and (track := rates.track()) and (own := sensor.channels()):
+            self._rates, self._shift_s = rates, track.channels()[0].duration_s - own[0].duration_s
+        self._estimate = reading.estimate
+        self.trends.refresh(visit, sensor)
 
     def _show_link(self, status: SensorStatus, is_left_out: bool) -> None:
         is_streaming = status.state is LinkState.STREAMING
@@ -103,9 +111,13 @@ class SensorPanel(QFrame):
         if text != self.banner.text:
             lost = status.state is LinkState.LOST
             tip = "Go on with the sensor on the same port"
-            self.banner.tell(
-                text, tone, [button("Reconnect…", tip, self._reconnect)] if lost else []
-            )
+            offers = [button("Reconnect…", tip, self._reconnect)] if lost else []
+            if not lost and self.sensor.columns and self.sensor.columns.are_guessed:
+                offers = [button("Name them…", "Say which is which", self._name_columns)]
+            self.banner.tell(text, tone, offers)
+
+    def _name_columns(self) -> None:
+        self._sensors.ask_about_columns(self.sensor)
 
     def _reconnect(self) -> None:
         question = "Is it the same sensor, on the same person?"

@@ -1,23 +1,17 @@
 """The numbers and words of a live sensor."""
 
-from dataclasses import dataclass
+import math
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QLayout
 
 from workstation.acquisition.reading import Reading
+from workstation.analysis.summary import breach_text
+from workstation.model import clock_text
+from workstation.model.recording import Count, Limits
 
-from ..widgets import STRETCH, ElidedLabel, IconLabel, column, label, row, set_tone
-
-DASHES = "--"
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Breathing rates outside these are highlighted."""
-
-    low_bpm: float
-    high_bpm: float
+from ..importing.wording import naming_controls
+from ..widgets import DASHES, STRETCH, ElidedLabel, IconLabel, column, label, row, set_tone
 
 
 class Readouts:
@@ -25,56 +19,70 @@ class Readouts:
 
     def __init__(self, *, compact: bool) -> None:
         self._compact = compact
+        self.title = label("Breathing rate", "heading")
         self.rate = label(DASHES, "huge")
         self.rate_note = ElidedLabel(look="heading")
         self.advice = label("", "muted", wrap=True)
+        self.count = ElidedLabel(look="" if compact else "heading")
         self.pulse = label(DASHES, "heading" if compact else "large")
+        self.device = ElidedLabel() if compact else label("", "heading")
         self.quality = ElidedLabel(look="heading" if compact else "title")
         self._quality_icon = IconLabel("info", 18 if compact else 24)
-        self.rate.setStyleSheet(f"font-size: {52 if compact else 150}px")
+        self.rate.setStyleSheet(f"font-size: {46 if compact else 140}px")
         if not compact:
-            self.pulse.setStyleSheet("font-size: 48px")
+            self.pulse.setStyleSheet("font-size: 44px")
         for name, widget in (
             ("Breathing rate", self.rate),
             ("Pulse rate", self.pulse),
             ("Signal quality", self.quality),
+            ("The device's own readings", self.device),
         ):
             widget.setAccessibleName(name)
 
     def layout(self) -> QLayout:
+        """A compact one leaves `count` and `device` for the panel's heading."""
         quality = row(self._quality_icon, (self.quality, 1), spacing=6)
         if self._compact:
             pulse = row(label("Pulse", "muted"), _per_minute(self.pulse, 0), spacing=4)
             beside = column(STRETCH, pulse, quality, STRETCH, spacing=4)
-            numbers = row((_per_minute(self.rate, 10), 1), (beside, 1))
+            numbers = row((_per_minute(self.rate, 9), 1), (beside, 1))
             return column(STRETCH, numbers, self.rate_note, STRETCH, spacing=0)
         self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.advice.setMinimumHeight(52)
-        breathing = (label("Breathing rate", "heading"), _per_minute(self.rate, 32), self.rate_note)
+        self.advice.setMinimumHeight(36)
+        breathing = (self.title, _per_minute(self.rate, 30), self.rate_note, self.advice)
+        pulse = column(label("Pulse rate", "heading"), _per_minute(self.pulse, 9), spacing=0)
         return column(
-            column(*breathing, self.advice, spacing=4),
+            column(*breathing, self.count, spacing=2),
             STRETCH,
-            column(label("Pulse rate", "heading"), _per_minute(self.pulse, 9), spacing=0),
+            row(pulse, self.device),
             STRETCH,
-            column(label("Signal quality", "heading"), quality),
+            column(label("Signal quality", "heading"), quality, spacing=4),
             STRETCH,
+            spacing=0,
         )
 
-    def show(self, reading: Reading, limits: Limits | None) -> None:
-        shown_bpm = None if reading.rate_bpm is None else round(reading.rate_bpm)
-        note, tone = _note_on(reading, shown_bpm, limits)
-        self.rate.setText(DASHES if shown_bpm is None else str(shown_bpm))
-        self.rate.setEnabled(shown_bpm is not None)
+    def show(self, reading: Reading, limits: Limits | None, count: Count | None) -> None:
+        note, tone = _note_on(reading, limits)
+        self.rate.setText(f"{reading.rate_bpm:.0f}" if reading.rate_bpm else DASHES)
+        self.rate.setEnabled(reading.rate_bpm is not None)
         set_tone(self.rate, tone if tone == "danger" else "")
         self.rate_note.setText(note)
         set_tone(self.rate_note, tone)
-        advice = reading.advice
+        advice = naming_controls(reading.advice)
         if reading.uncertainty_bpm is not None:
             advice = f"Expected error: {reading.uncertainty_bpm:.1f}/min."
         self.advice.setText(advice)
         self.rate.setAccessibleDescription(f"{self.rate.text()} {note} {advice}")
+        self.count.setText(
+            f"Counted by eye at {clock_text(count.time_s)}: {count.rate_bpm:g}/min" if count else ""
+        )
         self.pulse.setText(f"{reading.pulse_bpm:.0f}" if reading.pulse_bpm else DASHES)
         self.pulse.setEnabled(bool(reading.pulse_bpm))
+        said = (
+            f"{each.title} {DASHES if math.isnan(value) else f'{value:.0f}'}{each.unit}"
+            for each, value in reading.device.items()
+        )
+        self.device.setText((" · " if self._compact else "\n").join(said))
         self.quality.setText(reading.quality)
         tone = "warning" if reading.is_poor else "good" if reading.pulse_bpm else ""
         set_tone(self.quality, tone)
@@ -88,13 +96,11 @@ def _per_minute(number: QLabel, descent_px: int) -> QLayout:
     return row(number, unit, STRETCH, spacing=5)
 
 
-def _note_on(reading: Reading, shown_bpm: int | None, limits: Limits | None) -> tuple[str, str]:
+def _note_on(reading: Reading, limits: Limits | None) -> tuple[str, str]:
     if reading.countdown_s is not None:
         return f"{reading.reason}: {reading.countdown_s} s to go", "info"
-    if shown_bpm is None:
+    if reading.rate_bpm is None:
         return reading.reason, "warning"
-    if limits and shown_bpm > limits.high_bpm:
-        return f"▲ Above your limit of {limits.high_bpm:g}/min", "danger"
-    if limits and shown_bpm < limits.low_bpm:
-        return f"▼ Below your limit of {limits.low_bpm:g}/min", "danger"
+    if breach := breach_text(limits, reading.rate_bpm):
+        return breach, "danger"
     return "Within your limits" if limits else "", ""

@@ -1,26 +1,43 @@
-"""The recorded sessions: search them, open one, and edit its subject code and notes."""
+"""The recorded sessions: search them, open one, correct one, and follow a subject's rate."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTableWidget, QWidget
 
+from workstation.analysis.history import session_history
 from workstation.folders import user_folder
 from workstation.model import clock_text
-from workstation.storage import edit_session
-from workstation.storage.listing import SessionEntry, list_sessions
+from workstation.model.recording import pretence_of
+from workstation.storage.listing import SessionEntry
 
 from ..folders import show_folder
-from ..widgets import STRETCH, ElidedLabel, button, card, column, describe, label, row, table
-from ..workspace import Context
+from ..jobs import while_alive
+from ..stored_edits import edit_stored
+from ..visit.code_dialog import LONGEST_CODE
+from ..widgets import (
+    STRETCH,
+    ElidedLabel,
+    button,
+    card,
+    column,
+    describe,
+    fill_table,
+    label,
+    row,
+    table,
+)
+from ..workspace import Context, Shown
+from .filing import change_subject, move_to_bin
+from .subject_trend import SubjectTrend
 
-_COLUMNS = {"Started": 150, "Subject": 140, "Length": 100, "Notes": 200}
+_COLUMNS = ("Started", "Subject", "Kind", "Rate", "Length", "Notes")
 
 
 class SessionList(QWidget):
-    listed = Signal(list)  # of SessionEntry
+    opened = Signal(object)  # a Path
+    selected = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -29,24 +46,29 @@ class SessionList(QWidget):
         self._editing: SessionEntry | None = None
         self.search = QLineEdit(placeholderText="Search by date, subject, notes or sensor")
         self.search.setClearButtonEnabled(True)
-        self.table = table("Sessions", list(_COLUMNS))
+        self.table = table("Sessions", _COLUMNS)
         self.table.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
-        for index, width_px in enumerate(_COLUMNS.values()):
-            self.table.setColumnWidth(index, width_px)
-        self.subject, self.notes = QLineEdit(), QPlainTextEdit(tabChangesFocus=True)
-        self.save = button("Save notes", "Keep the subject code and the notes", self.save_edits)
-        self.open = button("Open", "Show this session in Analyse", self._open, "primary")
+        self.subject, self.notes = (
+            QLineEdit(maxLength=2 * LONGEST_CODE),
+            QPlainTextEdit(tabChangesFocus=True),
+        )
+        self.save = button("Save", "Keep the subject code and the notes", self._save)
+        self.bin = button("Move to the bin…", "Throw this session away", self._throw_away)
+        self.open = button("Open", "Show this session's summary", self._open, "primary")
+        self.trend = SubjectTrend()
         self._heading, self._device = ElidedLabel(look="heading"), label("", "muted", wrap=True)
         self._count = ElidedLabel(look="muted")
         describe(self.search, "Search sessions", "Shows the sessions that hold every word")
         describe(self.subject, "Subject code", "A code for the person; not their name")
         describe(self.notes, "Notes", "Saved in the session")
+        self.notes.setPlaceholderText("Notes")
         self._lay_out()
         self.search.textChanged.connect(self._filter)
         self.table.itemSelectionChanged.connect(self._show_selected)
         self.table.itemActivated.connect(self._open)
         for changed in (self.subject.textChanged, self.notes.textChanged):
             changed.connect(lambda: self.save.setEnabled(self._edited() is not None))
+        context.sessions_changed.connect(self.reload)
         self._show_selected()
 
     def _lay_out(self) -> None:
@@ -54,11 +76,10 @@ class SessionList(QWidget):
             column(
                 self._heading,
                 self._device,
-                label("Subject code", "muted"),
-                self.subject,
-                label("Notes", "muted"),
+                row(label("Subject code", "muted"), (self.subject, 1)),
                 (self.notes, 1),
-                row(self.save, STRETCH, self.open),
+                (self.trend, 2),
+                row(self.save, self.bin, STRETCH, self.open),
                 margin=14,
             )
         )
@@ -73,64 +94,72 @@ class SessionList(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         self.save_edits()
 
+    def shown(self) -> Shown:
+        if (entry := self._editing) is None:
+            return Shown("", "No session is selected")
+        path = None if entry.problem else entry.path
+        return Shown(entry.subject_code, f"Selected: {entry.path.name}", entry.device, path)
+
     def reload(self) -> None:
-        self._context.jobs.start(
-            self, "", lambda _: list_sessions(user_folder("sessions")), self._fill
-        )
+        if self.isVisible():
+            self._context.jobs.start(self, "", lambda _: session_history(), self._fill)
 
     def save_edits(self) -> None:
-        if (entry := self._edited()) is None:
+        """Save the notes. Another code is saved only by the button, which asks first."""
+        stored, edited = self._editing, self._edited()
+        if stored is None or edited is None or edited.notes == stored.notes:
             return
-        stored, self._editing = self._editing, entry
+        self._editing = entry = replace(stored, notes=edited.notes)
         self._entries = [entry if each.path == entry.path else each for each in self._entries]
-        self.save.setEnabled(False)
-        subject_code, notes = entry.subject_code, entry.notes
+        self.save.setEnabled(self._edited() is not None)
 
-        def write(_progress: object) -> Path:
-            edit_session(
-                entry.path, lambda old: replace(old, subject_code=subject_code, notes=notes)
-            )
-            return entry.path.resolve()
-
-        def written(path: Path) -> None:
-            document = self._context.document
-            if document.source.path == path:
-                document.adopt(subject_code=subject_code, notes=notes)
-            self.reload()
-
-        def failed(problem: str) -> None:
+        def restore(_problem: str) -> None:
             if self._editing is entry:  # what was typed stays, to be saved again
                 self._editing = stored
                 self.save.setEnabled(True)
-            self._context.jobs.failed.emit(problem)
 
-        self._context.jobs.cancel(self)  # a listing under way would show the old notes
-        self._context.jobs.write("Saving the notes", write, written, failed)
+        def failed(problem: str) -> None:
+            while_alive(self, restore)(problem)
+            context.jobs.failed.emit(problem)
+
+        context = self._context
+        context.jobs.cancel(self)  # a listing under way would show the old notes
+        edit_stored(
+            context, entry.path, "Saving the notes", lambda _: {"notes": entry.notes}, failed
+        )
+
+    def _save(self) -> None:
+        self.save_edits()
+        if (entry := self._editing) and (edited := self._edited()):
+            change_subject(self._context, entry, edited.subject_code)
+            self.subject.setText(entry.subject_code)
+
+    def _throw_away(self) -> None:
+        self.save_edits()
+        if self._editing:
+            move_to_bin(self._context, self._editing)
 
     def _edited(self) -> SessionEntry | None:
         if self._editing is None:
             return None
-        subject_code, notes = self.subject.text(), self.notes.toPlainText()
-        if not (self.subject.isModified() or self.notes.document().isModified()):
-            return None
-        entry = replace(self._editing, subject_code=subject_code, notes=notes)
+        entry = self._editing
+        if self.subject.isModified():
+            entry = replace(entry, subject_code=" ".join(self.subject.text().split()))
+        if self.notes.document().isModified():
+            entry = replace(entry, notes=self.notes.toPlainText())
         return None if entry == self._editing else entry
 
     def _fill(self, entries: list[SessionEntry]) -> None:
         chosen = self._editing.path if self._editing else None
         self._entries = entries
         self.table.blockSignals(True)
-        self.table.setRowCount(len(entries))
-        for number, entry in enumerate(entries):
-            for index, text in enumerate(_cells(entry)):
-                self.table.setItem(number, index, QTableWidgetItem(text))
+        fill_table(self.table, [_cells(entry) for entry in entries])
         paths = [entry.path for entry in entries]
         self.table.selectRow(paths.index(chosen) if chosen in paths else 0)
         self.table.blockSignals(False)
         if self._edited() is None:
             self._show_selected()
         self._filter()
-        self.listed.emit(entries)
 
     def _filter(self) -> None:
         words = self.search.text().casefold().split()
@@ -147,6 +176,7 @@ class SessionList(QWidget):
         self.save_edits()
         rows = [index.row() for index in self.table.selectionModel().selectedRows()]
         entry = self._entries[rows[0]] if rows else None
+        self.trend.show_subject(entry, self._entries)
         if entry and entry == self._editing:
             return
         self._editing = entry
@@ -158,13 +188,15 @@ class SessionList(QWidget):
         for field in (self.subject, self.notes):
             field.setEnabled(bool(entry and not entry.problem and not entry.interrupted))
         self.save.setEnabled(False)
-        self.open.setEnabled(entry is not None)
+        for each in (self.open, self.bin):
+            each.setEnabled(entry is not None)
+        self.selected.emit()
 
     def _open(self) -> None:
         if entry := self._editing:
             self.save_edits()
             # Behind the writes, so that what opens has the notes that were just typed.
-            self._context.jobs.write("", lambda _: entry.path, self._context.open_file.emit)
+            self._context.jobs.write("", lambda _: entry.path, while_alive(self, self.opened.emit))
 
     def _show_folder(self) -> None:
         show_folder(self._context, user_folder("sessions"))
@@ -175,6 +207,8 @@ def _cells(entry: SessionEntry) -> list[str]:
     return [
         f"{entry.started_at:%Y-%m-%d %H:%M}",
         entry.subject_code,
+        ", ".join(filter(None, (entry.purpose or "recording", pretence_of(entry.device).upper()))),
+        entry.digest.text if entry.digest else "",
         "unfinished" if entry.interrupted else length,
         " ".join(entry.notes[:300].split()),
     ]

@@ -9,28 +9,34 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QStackedWidget
 
 from workstation.acquisition.sensor import KEPT_S, Sensor
+from workstation.acquisition.visit import Capture
 from workstation.analysis.regions import Site, sites_in
 from workstation.model import InputError, Recording, clock_text
+from workstation.model.recording import Purpose
 
-from ..document import Source
-from ..guided import Choice, Countdown, InstructionPage, SensorChoice, keep_as_session
+from ..guided import Choice, Countdown, InstructionPage, SensorChoice
+from ..jobs import while_alive
 from ..parameter_form import NumberBox
-from ..widgets import STRETCH, EmptyState, ask, button, card, column, describe, label, row
+from ..visit import Visits
+from ..widgets import STRETCH, Banner, EmptyState, ask, button, card, column, describe, label, row
 from ..workspace import Context
 
 _SETTLE_S = 8.0
 _USUAL_S = 180.0
+_SPARE_S = 0.5  # so that the least time that can be ranked is not missed by a sample
 
 
 class CapturePage(QStackedWidget):
     """Each place is saved as a session of its own as soon as it is recorded."""
 
-    captured = Signal(object, object)  # a Site, and its Source
+    captured = Signal(object)  # a Capture
     closed = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
+        self._visits = context.shared(Visits)
+        self._visit = self._visits.current
         self._waiting: list[str] = []
         self._count = 0
         self.places = QLineEdit("wrist, finger")
@@ -38,9 +44,10 @@ class CapturePage(QStackedWidget):
         self.duration = NumberBox(1, KEPT_S, 30, "s", 0)
         self.duration.setValue(_USUAL_S)
         describe(self.duration, "Time at each", "Longer recordings tell close regions apart")
+        self.refusal = Banner(closable=False)
         self.choice = SensorChoice(context)
         self.page = InstructionPage()
-        self.countdown = Countdown(self)
+        self.countdown = Countdown(context, self)
         form = column(
             row(
                 label("Places", "muted"),
@@ -48,6 +55,7 @@ class CapturePage(QStackedWidget):
                 label("each", "muted"),
                 (self.duration, 1),
             ),
+            self.refusal,
             self.choice,
             margin=14,
             spacing=12,
@@ -63,7 +71,9 @@ class CapturePage(QStackedWidget):
         self._set_up.body.addLayout(row(STRETCH, back, STRETCH))
         self.addWidget(self._set_up)
         self.addWidget(self.page)
-        self.choice.chosen.connect(self._start)
+        self.choice.chosen.connect(self._choose)
+        self.duration.refused.connect(lambda why: self.refusal.tell(why, "warning"))
+        self.duration.valueChanged.connect(self.refusal.clear)
         self.countdown.ticked.connect(self._show_countdown)
         self.countdown.finished.connect(self._keep)
         self.countdown.interrupted.connect(
@@ -71,7 +81,8 @@ class CapturePage(QStackedWidget):
         )
 
     def begin(self, needed_s: float) -> None:
-        self.duration.setMinimum(min(math.ceil(needed_s) + 1, KEPT_S))
+        self.duration.setMinimum(min(math.ceil(needed_s), self.duration.maximum()))
+        self.duration.why = "Less cannot be ranked, and a sensor keeps only its last five minutes."
         self.setCurrentWidget(self._set_up)
 
     def may_close(self) -> bool:
@@ -83,6 +94,9 @@ class CapturePage(QStackedWidget):
     def stop(self) -> None:
         self.countdown.stop()
         self.page.sensor = None
+
+    def _choose(self, sensor: Sensor) -> None:
+        self._visits.for_person(lambda: self._start(sensor))
 
     def _start(self, sensor: Sensor) -> None:
         self._waiting = [name.strip() for name in self.places.text().split(",") if name.strip()]
@@ -109,7 +123,7 @@ class CapturePage(QStackedWidget):
     def _record(self) -> None:
         assert self.page.sensor
         self.page.offer(None, Choice("Cancel", "Give up this recording only", self._ask_to_place))
-        self.countdown.start(self.page.sensor, _SETTLE_S, self.duration.value())
+        self.countdown.start(self.page.sensor, _SETTLE_S, self.duration.value() + _SPARE_S)
 
     def _show_countdown(self) -> None:
         doing = "Settling" if self.countdown.is_settling else f"Recording the {self._waiting[0]}"
@@ -123,7 +137,9 @@ class CapturePage(QStackedWidget):
             name=place,
             channels=tuple(replace(each, region=place) for each in measured.channels),
             started_at=datetime.now().astimezone() - timedelta(seconds=measured.duration_s),
+            subject_code=self._visit.subject_code,
             notes=f"Region capture: {place}",
+            purpose=Purpose.REGION,
         )
         try:
             site = Site(place, recording, sites_in([recording])[0].channel)
@@ -131,17 +147,23 @@ class CapturePage(QStackedWidget):
             self._ask_to_place("This sensor sends no pulse wave. Finish, and choose another.")
             return
 
-        def kept(path: Path | None) -> None:
-            self.captured.emit(site, Source(path, None, path is not None))
+        def show(capture: Capture) -> None:
+            self.captured.emit(capture)
             if not self._waiting:
                 self._finish()
+
+        def kept(path: Path | None) -> None:
+            visit.captures.append(Capture(site, path))
+            visits.tell_of_session()
+            while_alive(self, show)(visit.captures[-1])
 
         def not_kept(problem: str) -> None:
             self._context.tell.emit(f"{place} is compared, but was not saved. {problem}", "danger")
             kept(None)
 
+        visit, visits = self._visit, self._visits
         self._context.jobs.write(
-            "Saving the capture", lambda _: keep_as_session(recording, "region"), kept, not_kept
+            "Saving the capture", lambda _: visit.keep(recording, place), kept, not_kept
         )
         del self._waiting[0]
         if self._waiting:

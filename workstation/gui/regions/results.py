@@ -4,24 +4,25 @@ import numpy as np
 from PySide6.QtWidgets import QTableWidget, QWidget
 
 from workstation.analysis.regions import Comparison
+from workstation.figures.layers import LINE_STYLES
 from workstation.model import Curve, clock_text
 from workstation.sdk import RegionScore
 
 from ..plots import Band, Line, Plot, Rule
-from ..plots.layers import LINE_STYLES
 from ..widgets import card, column, fill_table, row, table
+from .per_minute import S_PER_MIN
 
 
 class ComparisonView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.curves = Plot("Spectral kurtosis", "Frequency (Hz)", "Kurtosis")
+        self.curves = Plot("Spectral kurtosis", "Breaths/min", "Kurtosis")
         self.curves.set_rules(
             [Rule(0, "noise", horizontal=True), Rule(-1, "steady breathing", horizontal=True)]
         )
         self.history = Plot("RMS kurtosis in the band", "Time (min:s)", "RMS", clock_axis=True)
         self.history.set_rules([Rule(1, "disturbed above", horizontal=True)])
-        headers = ("Rank", "Region", "Area (Hz)", "95% interval", "Length", "Clean pulse")
+        headers = ("Rank", "Region", "Area (/min)", "95% interval", "Length", "Clean pulse")
         self.ranking = table("Ranking", headers)
         self.ranking.setToolTip("The smallest area is best. Select the region to analyse.")
         self.ranking.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
@@ -34,21 +35,26 @@ class ComparisonView(QWidget):
         rows = self.ranking.selectionModel().selectedRows()
         return self._scores[rows[0].row()] if rows else None
 
-    def show_band(self, band_hz: tuple[float, float] | None, *, movable: bool) -> None:
-        self.curves.set_movable_band(band_hz if movable else None)
-        self.curves.set_bands([Band(*band_hz)] if band_hz and not movable else [])
+    def show_band(self, band_bpm: tuple[float, float], *, movable: bool) -> None:
+        self.curves.set_movable_band(band_bpm if movable else None)
+        self.curves.set_bands([] if movable else [Band(*band_bpm)])
+
+    def show_rate(self, rate_bpm: float | None) -> None:
+        levels = [rule for rule in self.curves.rules if rule.horizontal]
+        measured = [Rule(rate_bpm, f"measured: {rate_bpm:.0f}/min", "text")] if rate_bpm else []
+        self.curves.set_rules([*levels, *measured])
 
     def show_comparison(self, comparison: Comparison | None) -> None:
         self.ranking.setRowCount(0)
         self._scores = scores = comparison.ranking if comparison else ()
         # A region keeps its colour when the ranking changes.
         by_name = list(enumerate(sorted(scores, key=lambda score: score.name)))
-        for plot, curves, floor in (
-            (self.curves, [score.spectrum for _, score in by_name], -1.1),
-            (self.history, [score.history for _, score in by_name], 0.0),
+        for plot, curves, x_scale, floor in (
+            (self.curves, [score.spectrum for _, score in by_name], S_PER_MIN, -1.1),
+            (self.history, [score.history for _, score in by_name], 1, 0.0),
         ):
             lines = [
-                _line(curve, score.name, number)
+                _line(curve, x_scale, score.name, number)
                 for curve, (number, score) in zip(curves, by_name, strict=True)
                 if curve
             ]
@@ -62,16 +68,18 @@ class ComparisonView(QWidget):
             self.ranking.selectRow(0)
 
 
-def _line(curve: Curve, name: str, number: int) -> Line:
-    return Line(curve.x, curve.y, name, number, LINE_STYLES[number % len(LINE_STYLES)], 2)
+def _line(curve: Curve, x_scale: float, name: str, number: int) -> Line:
+    return Line(curve.x * x_scale, curve.y, name, number, LINE_STYLES[number % len(LINE_STYLES)], 2)
 
 
 def _cells(place: int, score: RegionScore) -> tuple[str, ...]:
     return (
         "–" if score.problem else str(place),
         score.name,
-        "–" if score.area is None else f"{score.area:+.3f}",
-        "{:+.3f} to {:+.3f}".format(*score.interval) if score.interval else "–",
+        "–" if score.area is None else f"{score.area * S_PER_MIN:+.1f}",
+        "{:+.1f} to {:+.1f}".format(*np.multiply(score.interval, S_PER_MIN))
+        if score.interval
+        else "–",
         clock_text(score.duration_s),
         score.problem or f"{score.pulse_share:.0%} of the time",
     )

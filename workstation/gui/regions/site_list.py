@@ -15,11 +15,8 @@ from ..widgets import column, table, tooltip
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """`came_with_opening` marks one that the user did not add, and the next recording replaces."""
-
     site: Site
     source: Source
-    came_with_opening: bool = False
 
 
 def entries_of(recording: Recording, source: Source, *, is_alone: bool) -> list[Entry]:
@@ -45,6 +42,11 @@ class SiteList(QWidget):
         self.table.setColumnWidth(0, 120)
         self.table.itemChanged.connect(self._rename)
         self.setLayout(column(self.table))
+
+    @property
+    def subject_code(self) -> str | None:
+        """Whose the listed recordings are, or None if there are none. All are of one person."""
+        return self.entries[0].site.recording.subject_code if self.entries else None
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
         """Replace the list without signalling."""

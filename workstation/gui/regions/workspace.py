@@ -1,34 +1,53 @@
 """The Regions workspace."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from workstation.analysis.findings import REGIONS, regions_finding, stored_comparison
-from workstation.analysis.regions import Comparison, Site, compare, region_ranking
+from workstation.acquisition.visit import Capture
+from workstation.analysis.findings import (
+    REGIONS,
+    date_of,
+    dated,
+    regions_finding,
+    stored_comparison,
+)
+from workstation.analysis.regions import (
+    Comparison,
+    Site,
+    compare,
+    measured_rate_bpm,
+    region_ranking,
+)
 from workstation.model import Finding, InputError, Progress, Recording
 from workstation.simulation import example_regions
 
 from ..dialogs import choose_recordings
 from ..document import Source
+from ..importing.wording import naming_controls
+from ..jobs import while_alive
 from ..parameter_form import ParameterForm
 from ..several_files import ReadFile, read_files
+from ..stored_edits import edit_stored
+from ..visit import Visits
 from ..widgets import STRETCH, Banner, EmptyState, button, card, column, label, panel, row
-from ..workspace import Context, Workspace
+from ..workspace import Context, Shown, Workspace
 from .capture import CapturePage
 from .choosing import analyse_entry, is_open
+from .per_minute import BAND, band_around, in_bpm, in_hz, shown_spec, shown_values
 from .results import ComparisonView
 from .site_list import Entry, SiteList, entries_of
 
 _SIDE_WIDTH_PX = 300
-_BAND = "band"
-_BAND_DECIMALS = 2
 
 # Made when this module is imported, which the window does in the background.
 _DEFAULT_RANKING = region_ranking()
+_SPECS = {spec.name: shown_spec(spec) for spec in _DEFAULT_RANKING.parameter_specs()}
 
 
 class RegionsWorkspace(Workspace):
@@ -38,12 +57,19 @@ class RegionsWorkspace(Workspace):
         super().__init__(context)
         self.finding: Finding | None = None
         self._values: dict[str, Any] = _DEFAULT_RANKING.parameter_values()
+        self._visit = context.shared(Visits).current
+        self._stored_in: Recording | None = None
+        self._rate_bpm: float | None = None
         self._is_due = False
         self._exclusions: object = None
         self.advice = Banner(closable=False)
         self.view = ComparisonView()
         self.sites = SiteList()
-        self.form = ParameterForm(_DEFAULT_RANKING.parameter_specs())
+        self.form = ParameterForm(list(_SPECS.values()))
+        self.band_button = button("", "Set the band around the measured rate", self._centre_band)
+        self.captures_button = button(
+            "Back to this visit's places", "Compare what was captured", self._add_captured
+        )
         self.capture = CapturePage(context)
         self.choose_button = button(
             "Analyse this region",
@@ -66,16 +92,27 @@ class RegionsWorkspace(Workspace):
         for page in (self._empty, self._results, self.capture):
             self._pages.addWidget(page)
         self.setLayout(column(self._pages))
-        self.sites.changed.connect(self._compare)
+        self.sites.changed.connect(self._follow_sites)
         self.sites.table.itemSelectionChanged.connect(self._enable_buttons)
         self.view.ranking.itemSelectionChanged.connect(self._enable_buttons)
         self.view.curves.band_released.connect(self._drag_band)
         self.form.edited.connect(self._set_parameter)
         self.capture.captured.connect(self._add_captured)
         self.capture.closed.connect(self._leave_capture)
-        context.document.opened.connect(self._follow_opened)
+        self._pages.currentChanged.connect(self.shown_changed)
+        context.show_stored.connect(self._follow_request)
         context.document.changed.connect(self._follow_edit)
-        self._follow_opened()
+        self._enable_buttons()
+
+    def shown(self) -> Shown | None:
+        known = [entry.site.recording for entry in self.sites.entries]
+        known += [self._stored_in] if self._stored_in else []
+        if self._pages.currentWidget() is not self._results or not known:
+            return None
+        names = ", ".join(dict.fromkeys(each.name for each in known))
+        path = next((each.path for each in reversed(self._own_captures())), None)
+        devices = "; ".join(each.device for each in known)
+        return Shown(known[0].subject_code, f"Comparing: {names}", devices, path)
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._is_due:
@@ -118,29 +155,60 @@ class RegionsWorkspace(Workspace):
             )
         )
         side.setFixedWidth(_SIDE_WIDTH_PX)
-        actions = row(STRETCH, self.keep_button, self.choose_button)
+        actions = row(
+            self.band_button, self.captures_button, STRETCH, self.keep_button, self.choose_button
+        )
         return panel(row((column(self.advice, (self.view, 1), actions), 1), side))
 
     def _add(self, files: Sequence[ReadFile]) -> None:
+        if len(codes := {recording.subject_code for recording, _ in files}) > 1:
+            whose = ", ".join(sorted(code or "one with no code" for code in codes))
+            self.context.tell.emit(f"Those files are of different people: {whose}.", "warning")
+            return
         for recording, source in files:
+            self._keep_to(recording.subject_code)
             try:
                 is_alone = len(files) == 1 and not self.sites.entries
                 entries = entries_of(recording, source, is_alone=is_alone)
             except InputError as error:
                 self.context.tell.emit(str(error), "warning")
+                self._follow_sites()
             else:
                 self.sites.add(entries)
 
+    def _keep_to(self, subject_code: str) -> None:
+        """Empty a list of somebody else's places, which must never be pooled with these."""
+        if (listed := self.sites.subject_code) not in (None, subject_code):
+            self.sites.show_entries([])
+            news = (
+                f"The places of {listed or 'the recording with no code'} were taken off the list."
+            )
+            self.context.mention.emit(news)
+
     def _add_files(self) -> None:
         paths = choose_recordings(self, "Add recordings to compare", several=True)
-        read_files(self.context, paths, self._add)
+        read_files(self.context, paths, while_alive(self, self._add))
 
     def _add_open(self) -> None:
-        if recording := self.context.document.recording:
-            self._add([(recording, self.context.document.source)])
+        recording, source = self.context.document.recording, self.context.document.source
+        if recording and _rankings_in(recording) and not self.sites.entries:
+            self._show_stored(recording, source)
+        elif recording:
+            self._add([(recording, source)])
 
-    def _add_captured(self, site: Site, source: Source) -> None:
-        self.sites.add([Entry(site, source)])
+    def _add_captured(self, capture: Capture | None = None) -> None:
+        is_new = self.sites.subject_code != self._visit.subject_code
+        self._keep_to(self._visit.subject_code)
+        self.sites.add(
+            [
+                Entry(each.site, Source(each.path, None, each.path is not None))
+                for each in (self._visit.captures if is_new or not capture else [capture])
+            ]
+        )
+
+    def _own_captures(self) -> list[Capture]:
+        listed = [entry.site.channel for entry in self.sites.entries]
+        return [each for each in self._visit.captures if each.site.channel in listed]
 
     def _example(self) -> None:
         def add(recording: Recording) -> None:
@@ -155,26 +223,24 @@ class RegionsWorkspace(Workspace):
     def _leave_capture(self) -> None:
         self._pages.setCurrentWidget(self._results if self.sites.entries else self._empty)
 
-    def _follow_opened(self) -> None:
-        """Show the session's last ranking, or else its places if the user has listed nothing."""
-        recording, source = self.context.document.recording, self.context.document.source
-        self._enable_buttons()
-        if recording is None or any(e.site.recording is recording for e in self.sites.entries):
-            return
-        self._exclusions = recording.exclusions
-        stored = [each for each in recording.findings if each.kind == REGIONS]
-        try:
-            own = [
-                replace(entry, came_with_opening=True)
-                for entry in entries_of(recording, source, is_alone=True)
-            ]
-        except InputError:
-            own = []
-        if stored:
-            self._show_stored(stored[-1], own)
-        elif all(entry.came_with_opening for entry in self.sites.entries):
-            self.sites.show_entries(own if len(own) > 1 else [])
-            self._compare()
+    def _follow_request(self) -> None:
+        recording = self.context.document.recording
+        if recording and self.isVisible() and not self.capture.countdown.is_running:
+            self.sites.show_entries([])
+            self._pages.setCurrentWidget(self._results)
+            self._add_open()
+
+    def _follow_sites(self) -> None:
+        def show(rate_bpm: float | None) -> None:
+            self._rate_bpm = rate_bpm
+            self.view.show_rate(rate_bpm)
+            self._enable_buttons()
+
+        sites, self._stored_in = self._sites(), None
+        show(None)
+        self.view.show_comparison(None)
+        self.context.jobs.start((self, "rate"), "", lambda p: measured_rate_bpm(sites, p), show)
+        self._compare()
 
     def _follow_edit(self) -> None:
         recording = self.context.document.recording
@@ -184,31 +250,43 @@ class RegionsWorkspace(Workspace):
                 self._compare()
         self._enable_buttons()
 
-    def _show_stored(self, finding: Finding, own: list[Entry]) -> None:
+    def _show_stored(self, recording: Recording, source: Source) -> None:
         """Its settings can be changed only if the session itself holds all that was compared."""
-        self.context.jobs.cancel(self)
-        self._is_due = False
+        finding, own = _rankings_in(recording)[-1], []
+        with suppress(InputError):
+            own = entries_of(recording, source, is_alone=True)
         try:
             comparison = stored_comparison(finding)
             if finding.plugin == _DEFAULT_RANKING.name:
                 self._values = region_ranking(None, finding.parameters).parameter_values()
         except InputError as error:
-            self.sites.show_entries([])
             self._show_problem(str(error))
             return
         names = {score.name for score in comparison.ranking}
         self.sites.show_entries(own if names == {entry.site.region for entry in own} else [])
-        self._show((comparison, finding), "From the session: ")
+        self._follow_sites()
+        self.context.jobs.cancel(self)
+        self._stored_in, self._exclusions, self._is_due = recording, recording.exclusions, False
+        self._show(comparison, finding, f"From the session {date_of(finding)}".strip() + ": ")
 
-    def _drag_band(self, *edges_hz: float) -> None:
-        (spec,) = (each for each in _DEFAULT_RANKING.parameter_specs() if each.name == _BAND)
-        low_hz, high_hz = spec.limits or edges_hz
-        band = [round(min(max(edge, low_hz), high_hz), _BAND_DECIMALS) for edge in edges_hz]
-        self._set_parameter(_BAND, band, False)
+    def _drag_band(self, *edges_bpm: float) -> None:
+        low_bpm, high_bpm = _SPECS[BAND].limits or edges_bpm
+        band_bpm = [round(min(max(edge, low_bpm), high_bpm)) for edge in edges_bpm]
+        self._set_parameter(BAND, band_bpm, False)
+
+    def _offered_band(self) -> tuple[float, float] | None:
+        """Return a band around the measured rate, unless that is the band already."""
+        if self._rate_bpm is None or (limits := _SPECS[BAND].limits) is None:
+            return None
+        band_bpm = band_around(self._rate_bpm, self._values["segment_s"], limits[1])
+        return None if in_bpm(in_hz(band_bpm)) == in_bpm(self._values[BAND]) else band_bpm
+
+    def _centre_band(self) -> None:
+        self._set_parameter(BAND, self._offered_band(), False)
 
     def _set_parameter(self, name: str, value: Any, dragging: bool) -> None:
         if not dragging:
-            self._values = {**self._values, name: value}
+            self._values = {**self._values, name: in_hz(value) if name == BAND else value}
             self._compare()
 
     def _sites(self) -> list[Site]:
@@ -239,11 +317,20 @@ class RegionsWorkspace(Workspace):
             self._show_state(None, "The comparison was cancelled.", "info")
 
         self.context.jobs.start(
-            self, "Comparing regions", work, self._show, self._show_problem, cancelled
+            self, "Comparing regions", work, self._take, self._show_problem, cancelled
         )
 
-    def _show(self, found: tuple[Comparison, Finding], origin: str = "") -> None:
+    def _take(self, found: tuple[Comparison, Finding]) -> None:
+        """A comparison of this visit's places is kept with the last of them, unasked."""
         comparison, finding = found
+        if len(captures := self._own_captures()) > 1:
+            finding = dated(finding, datetime.now())
+            self._visit.add_finding(finding)
+            if path := captures[-1].path:
+                edit_stored(self.context, path, "", lambda _: {"findings": (finding,)})
+        self._show(comparison, finding)
+
+    def _show(self, comparison: Comparison, finding: Finding, origin: str = "") -> None:
         self.view.show_comparison(comparison)
         tone = "good" if comparison.winner else "warning"
         self._show_state(finding, origin + comparison.advice, tone)
@@ -254,14 +341,15 @@ class RegionsWorkspace(Workspace):
 
     def _show_state(self, finding: Finding | None, sentence: str, tone: str) -> None:
         self.finding = finding
-        self.advice.tell(sentence, tone)
-        self.form.set_values(self._values)
+        self.advice.tell(naming_controls(sentence), tone)
+        self.form.set_values(shown_values(self._values))
         self.form.setEnabled(bool(self.sites.entries))
         self.view.ranking.setEnabled(finding is not None)
-        self.view.show_band(tuple(self._values[_BAND]), movable=bool(self.sites.entries))
+        self.view.show_band(in_bpm(self._values[BAND]), movable=bool(self.sites.entries))
         if self._pages.currentWidget() is not self.capture:
             has_news = self.sites.entries or finding or tone == "danger"
             self._pages.setCurrentWidget(self._results if has_news else self._empty)
+        self.shown_changed.emit()
         self._enable_buttons()
 
     def _chosen_entry(self) -> Entry | None:
@@ -281,7 +369,15 @@ class RegionsWorkspace(Workspace):
             each.setEnabled(recording is not None)
         self.choose_button.setEnabled(self._chosen_entry() is not None)
         is_new = recording and self.finding and self.finding not in recording.findings
-        self.keep_button.setEnabled(bool(is_new))
+        is_same_person = recording and recording.subject_code == self.sites.subject_code
+        self.keep_button.setEnabled(bool(is_new and is_same_person))
+        self.captures_button.setVisible(bool(self._visit.captures and not self._own_captures()))
+        band_bpm = self._offered_band()
+        self.band_button.setVisible(band_bpm is not None)
+        if band_bpm:
+            text = "Use {:.3g} to {:.3g}/min, around the measured {:.0f}"
+            self.band_button.setText(text.format(*band_bpm, self._rate_bpm))
+            self.band_button.setAccessibleName(self.band_button.text())
         self.remove_button.setEnabled(bool(self.sites.table.selectedItems()))
 
     def _choose(self) -> None:
@@ -291,3 +387,7 @@ class RegionsWorkspace(Workspace):
     def _keep(self) -> None:
         if self.finding:
             self.context.document.add_finding(self.finding)
+
+
+def _rankings_in(recording: Recording) -> list[Finding]:
+    return [finding for finding in recording.findings if finding.kind == REGIONS]

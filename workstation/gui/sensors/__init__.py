@@ -1,6 +1,6 @@
 """Choosing and holding live sensors, for every workspace that uses one."""
 
 from .connected import ConnectedSensors
-from .picker import SensorPicker
+from .picker import AddSensorDialog, SensorPicker
 
-__all__ = ["ConnectedSensors", "SensorPicker"]
+__all__ = ["AddSensorDialog", "ConnectedSensors", "SensorPicker"]

@@ -1,5 +1,6 @@
 """The sensors that are connected, whichever workspace connected them."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count
@@ -7,40 +8,42 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from workstation.acquisition.live_rates import LiveRates
 from workstation.acquisition.profiles import save_parameters
-from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.sensor import Sensor
+from workstation.acquisition.serial_source import SerialSource
 from workstation.acquisition.source import Source
-from workstation.model import Finding, Progress
+from workstation.model import InputError, Progress
 
+from ..visit import Visits
 from ..workspace import Context
+from .columns_dialog import ColumnsDialog
 
 
 class ConnectedSensors(QObject):
-    """Get the window's one with `context.shared(ConnectedSensors)`.
+    """Get the window's one with `context.shared(ConnectedSensors)`. Sensors outlive a visit.
 
     Poll a sensor from a timer: `sensor.latest(seconds)` is a `Recording` of up to five minutes,
     `sensor.status` says how its link is, and `sensor.region` may be set. `sensor.source` has the
     `profile`; if it is a `SimulatedSource`, its `scenario` may be replaced while it runs.
     """
 
-    changed = Signal()  # a sensor came or went, or `recorder` did
+    changed = Signal()  # a sensor came or went, or started afresh
     profiles_changed = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._jobs = context.jobs
-        self.rates: dict[Sensor, LiveRates] = {}
-        self.recorder: Recorder | None = None
-        self._findings: list[tuple[Sensor | None, Finding]] = []
-        self._opened: list[LiveRates] = []  # also those that the window has not heard of yet
+        self._context, self._jobs = context, context.jobs
+        self._visits = context.shared(Visits)
+        self._opened: list[Sensor] = []  # also those that the window has not heard of yet
+        self._asked: set[Sensor] = set()
         self._is_shut_down = False
+        self.changed.connect(self._visits.changed)
+        self._visits.ticked.connect(self._notice_guesses)
         context.closing.connect(self.shut_down)
 
     @property
     def sensors(self) -> list[Sensor]:
-        return list(self.rates)
+        return self._visits.current.sensors
 
     def add(
         self,
@@ -54,54 +57,57 @@ class ConnectedSensors(QObject):
         A sensor that is added during a recording is not part of that recording.
         """
 
-        def connect(progress: Progress) -> LiveRates:
+        def connect(progress: Progress) -> Sensor:
             sensor = Sensor(make_source(progress), region=region)
             sensor.connect()
-            rates = LiveRates(sensor, lambda: sensor.track)
-            self._opened.append(rates)
+            self._opened.append(sensor)
             if self._is_shut_down:
-                self._close(rates)
-            return rates
+                self._close(sensor)
+            return sensor
 
-        def connected(rates: LiveRates) -> None:
-            taken = {sensor.name for sensor in self.rates}
-            rates.sensor.name = next(n for i in count(1) if (n := f"Sensor {i}") not in taken)
-            self.rates[rates.sensor] = rates
+        def connected(sensor: Sensor) -> None:
+            taken = {other.name for other in self.sensors}
+            sensor.name = next(n for i in count(1) if (n := f"Sensor {i}") not in taken)
+            self._visits.current.watch(sensor)
             self.changed.emit()
             if on_done:
-                on_done(rates.sensor)
+                on_done(sensor)
 
         self._jobs.start(object(), "", connect, connected, on_error)
 
     def is_recording(self, sensor: Sensor) -> bool:
-        return self.recorder is not None and sensor in self.recorder.sensors
+        visit = self._visits.current
+        return (
+            visit.recorder is not None and visit.is_recording and sensor in visit.recorder.sensors
+        )
 
     def remove(self, sensor: Sensor) -> None:
         """Disconnect a sensor, unless it is being recorded."""
-        if sensor in self.rates and not self.is_recording(sensor):
-            rates = self.rates.pop(sensor)
-            self._findings = [pair for pair in self._findings if pair[0] is not sensor]
-            self._jobs.write("", lambda _: self._close(rates))
+        if sensor in self.sensors and not self.is_recording(sensor):
+            self._visits.current.drop(sensor)
+            self._asked.discard(sensor)
+            self._jobs.write("", lambda _: self._close(sensor))
             self.changed.emit()
 
-    def set_recorder(self, recorder: Recorder | None) -> None:
-        self.recorder = recorder
-        if recorder:
-            for _, finding in self._findings:
-                recorder.add_finding(finding)
-            self._findings = []
-        self.changed.emit()
+    def release(self, device: str, then: Callable[[Any], object]) -> None:
+        """Let go of a port that we hold ourselves, so that it can be opened anew."""
+        for sensor in self.sensors:
+            source = sensor.source
+            if isinstance(source, SerialSource) and _is_same_port(source.device, device):
+                if self.is_recording(sensor):
+                    raise InputError(
+                        f"{device} is being recorded as {sensor.name}; stop the recording first."
+                    )
+                self.remove(sensor)
+        self._jobs.write("", lambda _: None, then)
 
-    def add_finding(self, finding: Finding, sensor: Sensor | None = None) -> None:
-        """Store a finding in the session being recorded, or else in the next one.
-
-        One that waits is dropped when its `sensor` is disconnected or gets a newer of its kind.
-        """
-        if self.recorder:
-            self.recorder.add_finding(finding)
-            return
-        others = [(s, f) for s, f in self._findings if (s, f.kind) != (sensor, finding.kind)]
-        self._findings = [*others, (sensor, finding)]
+    def ask_about_columns(self, sensor: Sensor) -> None:
+        """Have the user say which of a sensor's columns is which."""
+        if (columns := sensor.columns) and not self.is_recording(sensor):
+            self._asked.add(sensor)
+            dialog = ColumnsDialog(self._context, sensor, columns)
+            dialog.named.connect(self._name_columns)
+            dialog.open()
 
     def save_parameters(self, sensor: Sensor, plugin: str, values: Mapping[str, Any]) -> None:
         """Keep a plugin's parameters, as JSON values, in the user's copy of a sensor's profile."""
@@ -114,14 +120,26 @@ class ConnectedSensors(QObject):
         )
 
     def shut_down(self) -> None:
-        """Finish any recording and let go of every port; the window is closing."""
+        """Let go of every port; the window is closing."""
         self._is_shut_down = True
-        if self.recorder:
-            self.recorder.stop()
-        for rates in list(self._opened):
-            self._close(rates)
+        for sensor in list(self._opened):
+            self._close(sensor)
 
-    def _close(self, rates: LiveRates) -> None:
-        rates.sensor.disconnect()
-        rates.stop()
-        self._opened = [other for other in self._opened if other is not rates]
+    def _notice_guesses(self) -> None:
+        for sensor in self.sensors:
+            if sensor.columns and sensor.columns.are_guessed and sensor not in self._asked:
+                self.ask_about_columns(sensor)
+
+    def _name_columns(self, sensor: Sensor, roles: tuple[str, ...]) -> None:
+        if sensor in self.sensors and not self.is_recording(sensor):
+            sensor.name_columns(roles)
+            self._visits.current.watch(sensor)
+            self.changed.emit()
+
+    def _close(self, sensor: Sensor) -> None:
+        sensor.disconnect()
+        self._opened = [other for other in self._opened if other is not sensor]
+
+
+def _is_same_port(one: str, other: str) -> bool:
+    return os.path.realpath(one) == os.path.realpath(other)

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QIntValidator, QShowEvent
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QWidget
 
 from workstation.acquisition.detect import Detection, detect
 from workstation.acquisition.ports import Port, serial_ports
@@ -19,8 +19,9 @@ from workstation.acquisition.virtual_sources import ReplaySource, SimulatedSourc
 from workstation.model import InputError
 
 from ..dialogs import choose_recordings
+from ..jobs import while_alive
 from ..several_files import ReadFile, read_files
-from ..widgets import STRETCH, Banner, button, column, describe, label, panel, row
+from ..widgets import STRETCH, Banner, button, column, describe, label, panel, row, show_names_whole
 from ..workspace import Context
 from .connected import ConnectedSensors
 from .profile_dialog import ProfileDialog
@@ -63,10 +64,7 @@ class SensorPicker(QWidget):
     def _make_controls(self) -> None:
         self.source, self.profile = QComboBox(), QComboBox()
         for box in (self.source, self.profile):
-            box.setSizeAdjustPolicy(
-                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-            )
-            box.setMaxVisibleItems(20)
+            show_names_whole(box)
         self.address = QLineEdit(placeholderText="COM7, /dev/pts/3 or socket://host:port")
         self.address.setText(str(self._last.get("address", "")))
         self.baud, self.region = QComboBox(editable=True), QComboBox(editable=True)
@@ -121,11 +119,12 @@ class SensorPicker(QWidget):
             return
         earlier, self._ports = self._ports, ports
         plugged = [port for port in ports if port not in (earlier or ()) and port.is_usb]
-        wanted = [port.device for port in plugged[:1]]
-        if earlier is None:
-            wanted.insert(0, str(self._last.get("source", "")))
+        wanted: list[Any] = [port.device for port in plugged[:1]]
+        chosen = self.source.currentData()
+        if earlier is None:  # the user may have been quicker than the first listing
+            wanted.insert(0, self._last.get("source") if chosen in (None, SIMULATED) else chosen)
         else:
-            wanted.append(self.source.currentData())
+            wanted.append(chosen)
         self.source.clear()
         for port in ports:
             self.source.addItem(port.title, port.device)
@@ -191,9 +190,7 @@ class SensorPicker(QWidget):
             self._choose_profile(detection.profile)
             self._end(detection.summary, "good")
 
-        def start() -> None:
-            device = self._device()
-            self._begin("Listening. Keep the sensor switched on and worn.")
+        def listen(device: str) -> None:
             self._jobs.start(
                 (self, "detect"),
                 "Detecting the sensor",
@@ -203,7 +200,14 @@ class SensorPicker(QWidget):
                 self._end,
             )
 
-        self._attempt(start)
+        self._attempt(
+            lambda: self._with_port("Listening. Keep the sensor switched on and worn.", listen)
+        )
+
+    def _with_port(self, news: str, use: Callable[[str], object]) -> None:
+        device = self._device()
+        self._begin(news)
+        self._sensors.release(device, while_alive(self, lambda _: use(device)))
 
     def _save_profile(self) -> None:
         def ask() -> None:
@@ -222,7 +226,8 @@ class SensorPicker(QWidget):
 
         def add(make_source: Callable[[], Source]) -> None:
             self._begin("Connecting…")
-            self._sensors.add(lambda _: make_source(), choices["region"], done, self._end)
+            ends = while_alive(self, done), while_alive(self, self._end)
+            self._sensors.add(lambda _: make_source(), choices["region"], *ends)
 
         def replay(files: list[ReadFile]) -> None:
             for recording, _ in files:
@@ -232,9 +237,13 @@ class SensorPicker(QWidget):
             if choices["source"] == SIMULATED:
                 add(SimulatedSource)
             elif choices["source"] == REPLAY:
-                read_files(self._context, choose_recordings(self, "Replay a recording"), replay)
+                paths = choose_recordings(self, "Replay a recording")
+                read_files(self._context, paths, while_alive(self, replay))
             else:
-                add(functools.partial(SerialSource, self._device(), self._chosen_profile()))
+                profile = self._chosen_profile()
+                self._with_port(
+                    "Connecting…", lambda port: add(lambda: SerialSource(port, profile))
+                )
 
         choices = {
             "source": self.source.currentData(),
@@ -244,3 +253,16 @@ class SensorPicker(QWidget):
             "region": self.region.currentText().strip(),
         }
         self._attempt(start)
+
+
+class AddSensorDialog(QDialog):
+    """Get the window's one with `context.shared(AddSensorDialog)`."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.window)
+        self.setWindowTitle("Add a sensor")
+        picker = SensorPicker(context)
+        picker.connected.connect(self.accept)
+        layout = column(picker, margin=18)
+        layout.setSizeConstraint(layout.SizeConstraint.SetFixedSize)
+        self.setLayout(layout)

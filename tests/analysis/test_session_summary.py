@@ -1,0 +1,101 @@
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+
+from workstation.analysis import session_wording as wording
+from workstation.analysis.history import listed_rate
+from workstation.analysis.session_summary import summarize_session, summary_of
+from workstation.figures.session import summary_panels, time_of_day
+from workstation.model import Channel, Estimate, RateResult, RateSettings, Recording, Role
+from workstation.model.recording import Count, Limits, Purpose, ShownFit
+
+
+def session(*sensors, **details):
+    """Each sensor is a rate, or a reason, for each window of 32 s, every 8 s."""
+    channels, results = [], []
+    for number, rates in enumerate(sensors, 1):
+        name, silence = f"Sensor {number}", np.zeros(24 + 8 * len(rates))
+        channels.append(Channel(name, Role.PPG, 1.0, silence, sensor=name))
+        estimates = tuple(
+            Estimate(8.0 * k, 8.0 * k + 32, **{"reason" if isinstance(r, str) else "rate_bpm": r})
+            for k, r in enumerate(rates)
+        )
+        results.append(RateResult(RateSettings("m", "1", (name,), 32.0, 8.0), estimates))
+    return Recording("s", tuple(channels), results=tuple(results), **details)
+
+
+def summarized(recording):
+    return summarize_session(recording, recording.results)
+
+
+@pytest.mark.parametrize(
+    ("sensors", "rate_bpm", "reason"),
+    [
+        ([[15, 16, "movement", 15]], 15, ""),
+        ([[15, "movement: 3", "movement: 4", "gap"]], None, "Movement for most of the minute."),
+        ([[12, 14, 18, 22]], None, "The rate was unsteady, from 12 to 22/min."),
+        ([[15, 15]], None, "It ended after 40 s, and needs 60 s."),
+        ([["no pulse"] * 4, [15] * 4], 15, ""),
+        ([[15] * 4, [7] * 4], None, "The sensors disagree: Sensor 1 gives 15/min, Sensor 2 gives"),
+    ],
+)
+def test_a_spot_check_has_one_rate_or_a_reason(sensors, rate_bpm, reason):
+    recording = session(*sensors, purpose=Purpose.SPOT_CHECK)
+    spot = summarized(recording).spot
+    assert (spot.rate_bpm, spot.reason[: len(reason) or None]) == (rate_bpm, reason)
+    assert listed_rate(recording).text == ("15/min" if rate_bpm else "could not measure")
+
+
+def test_the_lead_in_counts_in_no_figure():
+    recording = session([30] * 8 + [12] * 6, lead_in_s=76.0, limits=Limits(8, 25))
+    rate, _, measured, outside = wording.headlines(summarized(recording))
+    assert (rate.figure, measured.detail, outside.figure) == (
+        "12.0 /min",
+        "6 of 6 windows",
+        "Never",
+    )
+
+
+def test_a_rate_that_seldom_showed_is_kept_out_of_the_trend_of_visits():
+    listed = listed_rate(session([15] + ["movement"] * 9))
+    assert (listed.text, listed.rate_bpm) == ("15/min, 10% of the time", None)
+
+
+def test_a_night_is_told_by_the_clock_and_hour_by_hour():
+    rates = [14] * 223 + [6] * 90 + [14] * 360 + ["movement"] * 100 + [28] * 100
+    recording = session(
+        rates,
+        started_at=datetime(2026, 3, 1, 23, 30, tzinfo=UTC),
+        limits=Limits(8, 25),
+        counts=(Count(600, 13), Count(2000, 7)),
+        shown_fits=(ShownFit(0, "Sensor 1", "good"), ShownFit(6600, "Sensor 1", "tighten")),
+    )
+    spo2 = np.full(len(recording.channels[0].samples), 96.0)
+    spo2[2000:2100], spo2[3000:3100] = 88, 127  # the second is "no reading"
+    device = Channel("device_spo2", Role.OTHER, 1.0, spo2, sensor="Sensor 1")
+    summary = summarized(replace(recording, channels=(*recording.channels, device)))
+    table = wording.hour_table(summary)
+    assert table.headers[3:] == ["Measured", "Below limit", "Above limit", "Device's SpO2"]
+    assert table.rows == [
+        ["23:30", "14.0", "14 to 14", "100%", "0 s", "0 s", "96%, lowest 96"],
+        ["00:00", "14.0", "6 to 14", "100%", "12 min", "0 s", "96%, lowest 88"],
+        ["01:00", "28.0", "28 to 28", "50%", "0 s", "13 min 20 s", "96%, lowest 96"],
+    ]
+    assert wording.headlines(summary)[-1].figure == "25 min 20 s"
+    assert wording.headlines(summary)[1].detail == "at 00:03:20; the sensor gave 6/min"
+    assert wording.count_sentences(summary) == [
+        "Counted by eye at 23:40:00: 13/min; the sensor gave 14/min."
+    ]
+    assert wording.shown_fit_sentences(summary) == [
+        "good for 1 h 50 min, tighten for 6 min 48 s (first at 01:20:00)."
+    ]
+    assert [time_of_day(x) for x in summary_panels(summary)[0].x_range] == ["23:30", "01:26"]
+
+
+def test_a_session_that_cannot_be_analysed_says_why_without_a_flag():
+    short = Recording("P1_x", (Channel("ppg", Role.PPG, 50.0, np.arange(500.0)),))
+    (headline,) = wording.headlines(summary_of(short))
+    assert headline.figure == "Not measured"
+    assert "too short" in headline.detail and "--" not in headline.detail

@@ -1,0 +1,98 @@
+"""Judges a live sensor's last few seconds: its pulse, and how its strap sits."""
+
+from collections import deque
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workstation.model import PULSE_ROLES, Channel, InputError, Reason, Role, Signal
+
+from .sensor import LinkState, Sensor
+
+if TYPE_CHECKING:
+    from workstation.sdk import Fit
+
+_PULSE_WINDOW_S = 10.0
+# A real pulse fails one check in a hundred, so it is taken to be gone only after this long.
+_OFF_SKIN_AFTER_S = 2.5
+_FIT_SPAN_S = 25.0
+# A verdict is shown once it has come this many times running, so that it does not flicker.
+_STEADY_LOOKS = 2
+
+
+class LiveChecks:
+    """One thread judges; the attributes may be read from any.
+
+    `fit` is None until there is a verdict, and for a sensor with one wavelength. `off_skin_s` is
+    the sensor's time at which it was last seen to be on nobody.
+    """
+
+    def __init__(self, sensor: Sensor) -> None:
+        self._sensor = sensor
+        self.pulse_bpm: float | None = None
+        self.pulse_fault: str = Reason.TOO_SHORT
+        self.is_off_skin = False
+        self.off_skin_s = self._pulse_seen_s = 0.0
+        self.fit: Fit | None = None
+        self.fit_was_good = False
+        self.fit_problem = ""
+        self._verdicts: deque[str] = deque(maxlen=_STEADY_LOOKS)
+
+    def judge_pulse(self, has_rate: bool) -> None:
+        """`has_rate` says that the method finds a pulse in its longer window."""
+        channels = self._sensor.channels()
+        if not channels or not self._sensor.status.rate_hz:
+            return
+        channel = main_channel(channels)
+        if channel.role not in PULSE_ROLES:
+            return
+        from workstation.dsp.holes import bridged
+        from workstation.dsp.quality import assess_pulse
+
+        stop = channel.grid_length
+        first = max(stop - round(_PULSE_WINDOW_S * channel.rate_hz), 0)
+        samples = channel.read(first, stop)
+        known = np.flatnonzero(np.isfinite(samples))
+        samples = bridged(samples[: known.max(initial=-1) + 1], channel.rate_hz)
+        whole_from = int(np.flatnonzero(np.append(True, np.isnan(samples)))[-1])
+        quality = assess_pulse(Signal(samples[whole_from:], first + whole_from, channel))
+        self.pulse_bpm, self.pulse_fault = quality.pulse_bpm, quality.reason
+        if quality.reason != Reason.NO_PULSE or has_rate:
+            self._pulse_seen_s = channel.duration_s
+        is_gone = channel.duration_s - self._pulse_seen_s > _OFF_SKIN_AFTER_S
+        self.is_off_skin = is_gone or bool(self._sensor.status.condition)
+        if self.is_off_skin:
+            self.off_skin_s = channel.duration_s
+
+    def judge_fit(self) -> None:
+        fit = self._latest_fit()
+        if fit is None or not fit.traces:
+            self._verdicts.clear()
+            self.fit = None
+            return
+        self._verdicts.append(fit.verdict)
+        if self._verdicts.count(fit.verdict) == _STEADY_LOOKS:
+            self.fit = fit
+            self.fit_was_good |= fit.acceptable
+
+    def _latest_fit(self) -> "Fit | None":
+        sensor, status = self._sensor, self._sensor.status
+        has_both = {Role.RED, Role.IR} <= {channel.role for channel in sensor.channels()}
+        if not (has_both and status.rate_hz and status.state is LinkState.STREAMING):
+            return None
+        from workstation.analysis.fit import DEFAULT_CRITERION, assess_fit, fit_criterion
+
+        if (recent := sensor.latest(_FIT_SPAN_S)) is None:
+            return None
+        values, self.fit_problem = sensor.source.profile.parameters.get(DEFAULT_CRITERION), ""
+        try:
+            return assess_fit(recent, fit_criterion(None, values))
+        except InputError as error:
+            self.fit_problem = str(error)
+            return None
+
+
+def main_channel(channels: tuple[Channel, ...]) -> Channel:
+    """Return the best pulse wave, or else the first channel."""
+    waves = (channel for role in PULSE_ROLES for channel in channels if channel.role is role)
+    return next(waves, channels[0])

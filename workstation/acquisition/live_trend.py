@@ -1,0 +1,53 @@
+"""A sensor's trend as Record shows it: the visit's latest recording, and what has come since."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workstation.analysis.device_readings import DeviceReading
+from workstation.model import FloatArray, Gap, RateResult, Recording
+
+from .sensor import Sensor
+from .visit import Visit
+
+
+@dataclass(frozen=True, eq=False)
+class LiveTrend:
+    """Times are the recording's own, so a rate stands where Analyse and the report have it."""
+
+    recording: Recording
+    result: RateResult
+    device: dict[DeviceReading, FloatArray]
+
+
+def live_trend(visit: Visit, sensor: Sensor) -> LiveTrend | None:
+    preview, recorded = visit.previews[sensor], visit.recorded_rates(sensor)
+    first = recorded or preview
+    track, settings = first.track(), first.settings
+    if track is None or settings is None:
+        return None
+    channels, estimates, said = track.channels(), list(first.trend), first.device_trend
+    readings = [said.get(estimate.start_s, {}) for estimate in estimates]
+    recording = Recording(sensor.name, channels, limits=visit.limits)
+    if recorded and (recorder := visit.recorder):
+        recording = replace(
+            recording,
+            markers=recorder.markers,
+            counts=recorder.counts,
+            lead_in_s=recorder.lead_in_s,
+        )
+    if recorded and not visit.is_recording and (own := sensor.channels()):
+        shift_s, end_s = visit.shifts_s[sensor], recording.duration_s
+        later = [estimate for estimate in preview.trend if estimate.end_s + shift_s > end_s]
+        readings += [preview.device_trend.get(estimate.start_s, {}) for estimate in later]
+        estimates += [
+            replace(e, start_s=e.start_s + shift_s, end_s=e.end_s + shift_s) for e in later
+        ]
+        moved = [Gap(gap.start_s + shift_s, gap.end_s + shift_s, gap.reason) for gap in own[0].gaps]
+        gaps = (*channels[0].gaps, *(gap for gap in moved if gap.end_s > end_s))
+        recording = replace(recording, channels=tuple(replace(c, gaps=gaps) for c in channels))
+    device = {
+        reading: np.array([each.get(reading, np.nan) for each in readings])
+        for reading in {reading for each in readings for reading in each}
+    }
+    return LiveTrend(recording, RateResult(settings, tuple(estimates)), device)

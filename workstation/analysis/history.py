@@ -1,0 +1,42 @@
+"""What the list of sessions says of each one's rate. It reads stored results, and no samples."""
+
+from dataclasses import dataclass
+
+from workstation.folders import user_folder
+from workstation.model import InputError, Recording
+from workstation.storage.listing import SessionEntry, list_sessions
+
+from .sensor_results import stored_results
+from .session_summary import summarize_session
+from .session_wording import version_notice
+
+_MOSTLY_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class ListedRate:
+    """`rate_bpm` is None unless the session's rate is fit for a trend of visits."""
+
+    text: str = ""
+    rate_bpm: float | None = None
+
+
+def session_history() -> list[SessionEntry]:
+    """Return the user's sessions, the newest first. A readable one's digest is a `ListedRate`."""
+    return list_sessions(user_folder("sessions"), listed_rate)
+
+
+def listed_rate(recording: Recording) -> ListedRate:
+    try:
+        summary = summarize_session(recording, stored_results(recording), with_device=False)
+    except InputError:
+        return ListedRate()
+    rate_bpm, main = summary.rate_bpm, summary.main
+    if rate_bpm is None or main is None:
+        if summary.spot:
+            return ListedRate("could not measure")
+        return ListedRate("sensors disagree" if summary.disagreement else "none" * bool(main))
+    text, share = f"{rate_bpm:.0f}/min", main.figures.rates.shown_share
+    if share < _MOSTLY_SHARE:
+        return ListedRate(f"{text}, {share:.0%} of the time")
+    return ListedRate(text + ", older version" * bool(version_notice(summary)), rate_bpm)

@@ -1,0 +1,124 @@
+"""The trends that a clinician sees: live, in a session's summary and in its report."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from workstation.analysis.device_readings import DEVICE_PULSE, DEVICE_SPO2, DeviceReading
+from workstation.analysis.session_summary import SessionSummary
+from workstation.analysis.trend import middle_s, trend_of
+from workstation.model import FloatArray, RateResult, Recording
+
+from .layers import LINE_STYLES, TIME_LABEL, Band, Line, Panel, Rule
+from .rates import trend_panel
+
+CLOCK_LABEL = "Time of day"
+
+_DAY_S = 86400
+_HALF_A_COUNT_S = 15.0  # like a window, a count stands at the middle of its time
+
+
+def breathing_panel(
+    recording: Recording,
+    result: RateResult,
+    reference_bpm: FloatArray | None = None,
+    name: str = "rate",
+) -> Panel:
+    """The rate with the limits, the lead-in, and any count by eye."""
+    panel = trend_panel(result, recording, reference_bpm, name=name)
+    lines = list(panel.lines)
+    if recording.counts:
+        x, y = np.array(
+            [(max(count.time_s - _HALF_A_COUNT_S, 0), count.rate_bpm) for count in recording.counts]
+        ).T
+        lines.append(Line(x, y, "counted by eye", "text", "points", 3.5, "s"))
+    edges_bpm = _edges_bpm(recording)
+    rules = [Rule(edge, f"limit {edge:g}", "danger", horizontal=True) for edge in edges_bpm]
+    lead_in = [Band(0, recording.lead_in_s, "accent", "lead-in")] * (recording.lead_in_s >= 1)
+    return replace(
+        panel,
+        lines=lines,
+        bands=[*lead_in, *panel.bands],
+        rules=[*panel.rules, *rules],
+        y_range=_rate_range(recording, lines),
+    )
+
+
+def vital_panels(
+    result: RateResult, device: Mapping[DeviceReading, FloatArray], end_s: float
+) -> list[Panel]:
+    """The pulse rate, and then the device's SpO2 if it sends one. `device` is by window."""
+    times_s = np.array([middle_s(estimate) for estimate in result.estimates])
+    pulses_bpm = np.array([estimate.pulse_bpm for estimate in result.estimates], dtype=float)
+    lines = [Line(times_s, pulses_bpm, "from the wave" * (DEVICE_PULSE in device), 2, width_px=2)]
+    if DEVICE_PULSE in device:
+        lines.append(Line(times_s, device[DEVICE_PULSE], "the device's", 1, "dash"))
+    base = Panel(x_label=TIME_LABEL, x_range=(0, end_s), clock_axis=True)
+    pulse_range = _range([line.y for line in lines], (60, 80), 8)
+    panels = [replace(base, title="Pulse rate", y_label="/min", lines=lines, y_range=pulse_range)]
+    if DEVICE_SPO2 in device:
+        line = Line(times_s, device[DEVICE_SPO2], "", 3, width_px=2)
+        y_range = (min(_range([line.y], (90, 100), 2)[0], 90), 101)
+        panels.append(
+            replace(base, title=DEVICE_SPO2.title, y_label="%", lines=[line], y_range=y_range)
+        )
+    return panels
+
+
+def summary_panels(summary: SessionSummary) -> list[Panel]:
+    """Every sensor's breathing rate in one panel, and then the vital panels of the main one."""
+    if (main := summary.main) is None:
+        return []
+    recording, is_alone = summary.recording, len(summary.sensors) == 1
+    panel = breathing_panel(recording, main.result, name="rate" if is_alone else main.name)
+    lines = list(panel.lines)
+    for number, other in enumerate((each for each in summary.sensors if each is not main), 1):
+        trend = trend_of(other.result)
+        style = LINE_STYLES[number % len(LINE_STYLES)]
+        lines.append(Line(trend.times_s, trend.rates_bpm, other.name, number, style))
+    panels = [
+        replace(panel, lines=lines, y_range=_rate_range(recording, lines)),
+        *vital_panels(main.result, main.device, recording.duration_s),
+    ]
+    return [by_the_clock(each, summary.clock_origin_s) for each in panels]
+
+
+def by_the_clock(panel: Panel, origin_s: float | None) -> Panel:
+    """Make x the seconds after midnight, if `origin_s` says when the recording began."""
+    if origin_s is None:
+        return panel
+    return replace(
+        panel,
+        x_label=CLOCK_LABEL,
+        lines=[replace(line, x=line.x + origin_s) for line in panel.lines],
+        bands=[replace(b, low=b.low + origin_s, high=b.high + origin_s) for b in panel.bands],
+        rules=[
+            rule if rule.horizontal else replace(rule, position=rule.position + origin_s)
+            for rule in panel.rules
+        ],
+        x_range=panel.x_range and (panel.x_range[0] + origin_s, panel.x_range[1] + origin_s),
+    )
+
+
+def time_of_day(after_midnight_s: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(after_midnight_s) % _DAY_S // 60, 60))
+
+
+def _edges_bpm(recording: Recording) -> tuple[float, ...]:
+    return (limits.low_bpm, limits.high_bpm) if (limits := recording.limits) else ()
+
+
+def _rate_range(recording: Recording, lines: list[Line]) -> tuple[float, float]:
+    return _range([np.array(_edges_bpm(recording)), *(line.y for line in lines)], (12, 18), 4)
+
+
+def _range(
+    values: list[FloatArray], usual: tuple[float, float], margin: float
+) -> tuple[float, float]:
+    """Leave enough room that a steady value looks steady."""
+    known = np.concatenate(values)
+    known = known[np.isfinite(known)]
+    low, high = (known.min(), known.max()) if len(known) else usual
+    margin = max(margin, 0.15 * (high - low))
+    return float(max(low - margin, 0)), float(high + margin)

@@ -1,0 +1,80 @@
+"""The connected sensors, live; or the picker while there is none."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QProgressBar, QStackedWidget
+
+from workstation.analysis.summary import disagreement
+
+from ..sensors import ConnectedSensors, SensorPicker
+from ..visit import RecordingControl, Visits
+from ..widgets import Banner, EmptyState, card, column, describe, panel, scrolling
+from ..workspace import Context
+from .panel import SensorPanel
+
+_FRAME_MS = 20
+
+
+class LivePage(QStackedWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._sensors, self._visits = context.shared(ConnectedSensors), context.shared(Visits)
+        self._control = context.shared(RecordingControl)
+        self._visit = self._visits.current
+        self.picker = SensorPicker(context)
+        self.panels: list[SensorPanel] = []
+        self.banner = Banner(closable=False)
+        self.progress = QProgressBar(textVisible=False)
+        describe(self.progress, "Spot check's progress")
+        self._rows = column(spacing=6)
+        scroller = scrolling(panel(self._rows))
+        advice = "Plug it in and choose it below. With none at hand, try the simulated sensor."
+        chooser = card(column(self.picker, margin=18))
+        self.addWidget(EmptyState("record", "Connect a sensor", advice, chooser))
+        self.addWidget(panel(column(self.progress, self.banner, (scroller, 1), spacing=6)))
+        self._frames = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._frames.timeout.connect(self._draw)
+        self._sensors.changed.connect(self._arrange)
+        self._visits.ticked.connect(self._refresh)
+        self._arrange()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+        self._frames.start()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._frames.stop()
+
+    def _arrange(self) -> None:
+        previews = list(self._visit.previews.values())
+        if previews != [each.preview for each in self.panels]:
+            for each in self.panels:
+                each.hide()
+                each.deleteLater()
+            self.panels = [
+                SensorPanel(self._sensors, self._visit, sensor, compact=len(previews) > 1)
+                for sensor in self._visit.sensors
+            ]
+            for each in self.panels:
+                self._rows.addWidget(each, 1)
+        self.setCurrentIndex(int(bool(previews)))
+        self._refresh()
+
+    def _draw(self) -> None:
+        for each in self.panels:
+            each.draw()
+
+    def _refresh(self) -> None:
+        readings = self._visits.readings
+        if not self.isVisible() or self._visit is not self._visits.current:
+            return
+        for each in self.panels:
+            if each.sensor in readings:
+                each.refresh(readings[each.sensor])
+        share = self._control.spot_check_share
+        self.progress.setVisible(share is not None)
+        self.progress.setValue(round(100 * (share or 0)))
+        conflict = disagreement({sensor.name: each.rate_bpm for sensor, each in readings.items()})
+        text = f"{conflict} Count breaths by eye." * bool(conflict)
+        if text != self.banner.text:
+            self.banner.tell(text, "warning")

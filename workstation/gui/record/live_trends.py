@@ -1,0 +1,59 @@
+"""The slow plots of a live sensor: breathing rate, pulse rate, and the device's own SpO2."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from workstation.acquisition.live_trend import live_trend
+from workstation.acquisition.sensor import Sensor
+from workstation.acquisition.visit import Visit
+from workstation.figures.layers import TIME_LABEL, Panel
+from workstation.figures.rates import RATE_LABEL
+from workstation.figures.session import breathing_panel, vital_panels
+
+from ..widgets import column
+from .trend_plot import TrendPlot
+
+_SHORTEST_S = 120.0
+_LONGEST_S = 1800.0
+_AHEAD_S = 15.0
+
+
+class LiveTrends(QWidget):
+    def __init__(self, *, compact: bool) -> None:
+        super().__init__()
+        self.breathing = TrendPlot(bare=compact)
+        self.vitals = [] if compact else [TrendPlot(), TrendPlot()]
+        self.setLayout(column((self.breathing, 5), *((each, 4) for each in self.vitals), spacing=4))
+        self._shown: object = None
+        empty = Panel(x_label=TIME_LABEL, x_range=(0, _SHORTEST_S))
+        self._show(
+            [
+                replace(empty, title="Breathing rate", y_label=RATE_LABEL, y_range=(9, 21)),
+                replace(empty, title="Pulse rate", y_label="/min", y_range=(52, 88)),
+            ]
+        )
+
+    def refresh(self, visit: Visit, sensor: Sensor) -> None:
+        rates, recorder = visit.rates_of(sensor), visit.recorder
+        notes = (recorder.markers, recorder.counts, recorder.lead_in_s) if recorder else None
+        gaps = [channel.gaps for channel in sensor.channels()[:1]]
+        state = (rates, rates.trend[-1:], rates.settings, gaps, notes, visit.limits)
+        if state == self._shown or (trend := live_trend(visit, sensor)) is None:
+            return
+        self._shown, recording, result = state, trend.recording, trend.result
+        times_s = [each.time_s for each in recording.markers + recording.counts]
+        times_s += [each.end_s for each in result.estimates[-1:] + recording.gaps]
+        end_s = max(_SHORTEST_S, max(times_s, default=0) + _AHEAD_S)
+        panels = [breathing_panel(recording, result), *vital_panels(result, trend.device, end_s)]
+        self._show([replace(each, x_range=(max(end_s - _LONGEST_S, 0), end_s)) for each in panels])
+
+    def _show(self, panels: list[Panel]) -> None:
+        plots = [self.breathing, *self.vitals]
+        for index, plot in enumerate(plots):
+            if index >= len(panels):
+                plot.hide()
+                continue
+            is_last = index == min(len(panels), len(plots)) - 1
+            plot.show_trend(panels[index], name_time=is_last)
+            plot.show()

@@ -1,0 +1,94 @@
+"""The two live waves: the pulse as it arrives, and the breathing that the method finds in it."""
+
+import math
+
+import numpy as np
+
+from workstation.model import PULSE_ROLES, Channel, Estimate, FloatArray, Polarity
+
+from .sweep import Sweep
+
+_SCALED_ON_S = 4
+# The breathing wave comes a second or so at a time. The pen stays far enough behind to keep moving.
+_USUAL_DELAY_S, _LONGEST_DELAY_S = 4.5, 7.0
+
+
+class PulseSweep(Sweep):
+    def __init__(self) -> None:
+        super().__init__("Pulse wave", 8, 100, "accent")
+
+    def follow(self, channel: Channel) -> None:
+        """Draw what the channel has gained."""
+        stop = self.point_after((channel.grid_length - 1) / channel.rate_hz)
+        if stop < self.next_point - self.points_per_s:  # the first guess at the rate was far off
+            self.wipe()
+        first = max(self.next_point, stop - len(self.values))
+        if stop <= first:
+            return
+        self.title = "Pulse wave" if channel.role in PULSE_ROLES else "Signal"
+        self.detail = f"{channel.name}, scaled to fit"
+        self.write(first, _values_at(channel, np.arange(first, stop) / self.points_per_s))
+        self._rescale()
+
+    def _rescale(self) -> None:
+        """Fit the latest seconds, but only when they have outgrown the range or shrunk in it."""
+        points = np.arange(self.next_point - _SCALED_ON_S * self.points_per_s, self.next_point)
+        latest = self.values[points % len(self.values)]
+        latest = latest[np.isfinite(latest)]
+        if not len(latest):
+            return
+        low, high = float(latest.min()), float(latest.max())
+        margin = 0.2 * (high - low) or 1.0
+        fits = self.range[0] <= low and high <= self.range[1]
+        if not fits or 2 * (high - low + 2 * margin) <= self.range[1] - self.range[0]:
+            self.range = (low - margin, high + margin)
+            self.update()
+
+
+class BreathingSweep(Sweep):
+    """It is scaled only by windows that have a rate, so a pause stays flat."""
+
+    def __init__(self, *, compact: bool) -> None:
+        super().__init__("Breathing wave", 32, 10, 2)
+        self.detail = "● breath" + " · a few seconds behind · not an apnoea alarm" * (not compact)
+        self._estimate: Estimate | None = None
+        self._delay_s = _USUAL_DELAY_S
+        self._reach = 0.0
+        self.range = (-1e12, 1e12)
+
+    def follow(self, estimate: Estimate | None, now_s: float) -> None:
+        """Move the pen on. Each new estimate redraws the rest too, as it knows that better."""
+        wave = estimate.breathing_wave if estimate else None
+        if estimate is None or wave is None or len(wave.x) < 2:
+            if self._estimate:
+                self._estimate = None
+                self.wipe()
+            return
+        self._delay_s = min(max(self._delay_s, now_s - wave.x[-1]), _LONGEST_DELAY_S)
+        stop = self.point_after(min(now_s - self._delay_s, wave.x[-1]))
+        first = max(self.next_point, stop - len(self.values))
+        if estimate is not self._estimate:
+            self._take(estimate, wave.y)
+            first = stop - len(self.values)
+        if stop > first:
+            points = np.arange(first, stop)
+            values = np.interp(points / self.points_per_s, wave.x, wave.y, left=np.nan)
+            breaths_s = np.empty(0) if estimate.breaths_s is None else estimate.breaths_s
+            is_breath = np.isin(points, np.round(breaths_s * self.points_per_s))
+            self.write(first, values, is_breath & np.isfinite(values))
+
+    def _take(self, estimate: Estimate, values: FloatArray) -> None:
+        self._estimate = estimate
+        self.set_live(estimate.rate_bpm is not None)
+        reach = float(np.abs(values[np.isfinite(values)]).max(initial=0))
+        if estimate.rate_bpm and reach and not self._reach / 2.5 < reach < self._reach:
+            self._reach = 1.25 * reach
+            self.range = (-self._reach, self._reach)
+
+
+def _values_at(channel: Channel, times_s: FloatArray) -> FloatArray:
+    """Return the wave at these times, the right way up."""
+    first = math.floor(times_s[0] * channel.rate_hz)
+    stop = min(math.ceil(times_s[-1] * channel.rate_hz) + 1, channel.grid_length)
+    values = np.interp(times_s, np.arange(first, stop) / channel.rate_hz, channel.read(first, stop))
+    return -values if channel.polarity is Polarity.FALLING else values

@@ -1,0 +1,74 @@
+"""The live rate in the footer, with a breached limit or a lost signal, under every workspace."""
+
+import time
+
+from PySide6.QtWidgets import QWidget
+
+from workstation.acquisition.sensor import LinkState
+from workstation.acquisition.visit import Visit
+from workstation.analysis.summary import breach_text, disagreement
+from workstation.model.recording import pretence_of
+
+from ..widgets import DASHES, ElidedLabel, describe, row, set_tone
+from ..workspace import Context
+from .sound import Sound, Tone
+from .visits import Visits
+
+_REPEAT_S = 30.0
+
+
+class LiveFooter(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._visits, self._sound = context.shared(Visits), context.shared(Sound)
+        self._sounded_s: dict[Tone, float] = {}
+        self.words = ElidedLabel(look="heading")
+        describe(self.words, "Live breathing rate")
+        layout = row((self.words, 1))
+        layout.setContentsMargins(8, 0, 8, 0)
+        self.setLayout(layout)
+        self._visits.ticked.connect(self._refresh)
+        self._visits.began.connect(self._forget_sounds)
+
+    def _refresh(self) -> None:
+        visit, readings = self._visits.current, self._visits.readings
+        if not readings:
+            self.words.setText("")
+            return
+        rates_bpm = {sensor.name: reading.rate_bpm for sensor, reading in readings.items()}
+        breaches = [breach_text(visit.limits, rate_bpm) for rate_bpm in rates_bpm.values()]
+        lost = {sensor: reading for sensor, reading in readings.items() if reading.is_lost}
+        troubles = [*filter(None, dict.fromkeys(breaches))]
+        for sensor, reading in lost.items():
+            which = f" from {sensor.name}" * (len(readings) > 1)
+            troubles.append(f"✕ Signal lost{which}: {reading.reason.lower()}")
+        notes = ["The sensors disagree"] * bool(disagreement(rates_bpm))
+        if not troubles and not any(rates_bpm.values()):
+            notes.append(next(iter(readings.values())).reason)
+        numbers = ", ".join(f"{rate:.0f}" if rate else DASHES for rate in rates_bpm.values())
+        self.words.setText("  ·  ".join([f"{_whose(visit)}: {numbers} /min", *troubles, *notes]))
+        set_tone(
+            self.words, "danger" if troubles else "warning" * any(rates_bpm.values()) * bool(notes)
+        )
+        # Between recordings the sensor is taken off on purpose, so only its link is worth a sound.
+        is_cut = any(sensor.status.state is not LinkState.STREAMING for sensor in lost)
+        if is_cut or (lost and visit.is_recording):
+            self._sound_once(Tone.LOST)
+        elif any(breaches):
+            self._sound_once(Tone.LIMIT)
+
+    def _sound_once(self, tone: Tone) -> None:
+        now_s = time.monotonic()
+        if self._sound.is_on and now_s - self._sounded_s.get(tone, -_REPEAT_S) >= _REPEAT_S:
+            self._sounded_s[tone] = now_s
+            self._sound.play(tone)
+
+    def _forget_sounds(self) -> None:
+        self._sounded_s = {}
+
+
+def _whose(visit: Visit) -> str:
+    pretence = pretence_of("; ".join(sensor.source.title for sensor in visit.sensors))
+    return (f"{visit.subject_code} now" if visit.subject_code else "Now") + f" ({pretence})" * bool(
+        pretence
+    )

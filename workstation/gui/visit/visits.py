@@ -1,0 +1,94 @@
+"""Holds the present visit, and begins the next."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from workstation.acquisition.reading import Reading
+from workstation.acquisition.sensor import Sensor
+from workstation.acquisition.visit import Visit
+
+from ..widgets import ask
+from ..workspace import Context
+from .code_dialog import CodeDialog
+
+_TICK_MS = 250
+
+
+class Visits(QObject):
+    """Get the window's one with `context.shared(Visits)`. `readings` are as of the last tick."""
+
+    ending = Signal()  # `current` is still the old one
+    began = Signal()
+    changed = Signal()  # its code, its sensors, its recording or its sessions
+    ticked = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._context = context
+        self.current = Visit()
+        self.readings: dict[Sensor, Reading] = {}
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+        self.changed.connect(self._tick)
+        context.closing.connect(self.shut_down)
+
+    def new_person(self) -> None:
+        """Ask for the next person's code. Until one is given, nothing changes."""
+        visit = self.current
+        advice = "Take the sensor off the last person first. Everything on the screen is cleared."
+        if visit.is_recording:
+            advice = f"The recording of {visit.subject_code} is stopped and saved. {advice}"
+        dialog = CodeDialog(self._context, "New person", advice, may_be_empty=True)
+        dialog.given.connect(self.begin)
+        dialog.open()
+
+    def begin(self, subject_code: str) -> None:
+        self.ending.emit()
+        earlier = self.current
+        earlier.end()
+        self._context.jobs.write("", lambda _: earlier.close())
+        self.current, self.readings = Visit(subject_code, earlier.sensors), {}
+        self.began.emit()
+        self.changed.emit()
+
+    def for_person(self, proceed: Callable[[], object]) -> None:
+        """Call `proceed` once it is certain who is about to be measured."""
+        visit = self.current
+
+        def named(subject_code: str) -> None:
+            if visit is self.current and not visit.subject_code:
+                visit.name(subject_code)
+                self.changed.emit()
+                proceed()
+
+        if not visit.subject_code:
+            advice = "What is saved from now on is filed under this code."
+            dialog = CodeDialog(self._context, "Who is being measured?", advice)
+            dialog.given.connect(named)
+            dialog.open()
+            return
+        answer: str | None = "Yes"
+        if doubt := visit.doubt:
+            question = f"Is this still {visit.subject_code}?"
+            answer = ask(self._context.window, question, doubt, "Yes", "No, a new person…")
+        if answer == "Yes":
+            visit.confirm()
+            proceed()
+        elif answer:
+            self.new_person()
+
+    def tell_of_session(self, _written: object = None) -> None:
+        """Have the lists and menus take note of a session that was written, moved or changed."""
+        self._context.sessions_changed.emit()
+        self.changed.emit()
+
+    def shut_down(self) -> None:
+        self._timer.stop()
+        self.current.close()
+
+    def _tick(self) -> None:
+        self.readings = self.current.readings()
+        if bool(self.readings) != self._timer.isActive():
+            (self._timer.start if self.readings else self._timer.stop)()
+        self.ticked.emit()
