@@ -70,7 +70,7 @@ class LiveRates:
         self.caught_up_s = -math.inf
         """The host time at which the analysis last had new samples and got to their end."""
         self.may_rest: Callable[[], bool] = lambda: False
-        """While this holds nothing is analysed, and the trend skips that time."""
+        """While this holds nothing is analysed, and the trend starts again afterwards."""
         self._done_until_s: float | None = None
         self._next_index = 0
         self._history_s = 0.0
@@ -137,7 +137,7 @@ class LiveRates:
             self.problem = str(error) or type(error).__name__
 
     def _skip(self) -> None:
-        self.latest = None
+        self.latest, self.trend = None, ()
         if (track := self.track()) and self.settings:
             passed_s = track.final_s - self.settings.window_s
             self._next_index = max(math.ceil(passed_s / self.settings.hop_s), self._next_index)

@@ -108,10 +108,12 @@ def _remedy(device: str, error: Exception) -> str:
             "$USER', then log out and in again."
         )
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-        return f"There is no port {device}; plug the sensor in, and look for it among the ports."
+        return (
+            f"There is no port {device}; plug the sensor in, and see 'breath ports' for its name."
+        )
     if "://" in device:
         return f"Cannot open {device} ({text.rpartition(': ')[2]}); check the address."
-    return f"{device} does not work as a serial port; choose one of the listed ports."
+    return f"{device} does not work as a serial port; see 'breath ports' for those that do."
 
 
 def _group_of(device: str) -> str:

@@ -15,6 +15,7 @@ from .profiles import Profile
 from .source import Source, SourceLost
 
 _MOST_SAMPLES_AT_ONCE = 5000
+_MADE_AHEAD_S = 0.2  # a call to the simulator costs far more than a sample
 
 
 class SimulatedSource(Source):
@@ -46,13 +47,17 @@ class SimulatedSource(Source):
         self._simulator = Simulator(self.scenario, self._rate_hz)
         self._opened_s = time.perf_counter()
         self._sent = 0
+        self._made = np.empty((0, len(self._roles)))
 
     def read(self) -> bytes:
         due = int((time.perf_counter() - self._opened_s) * self._rate_hz) + 1
         count = min(due - self._sent, _MOST_SAMPLES_AT_ONCE)
         self._sent += count
-        self._simulator.scenario = self.scenario
-        rows = self._simulator.take(count, self._roles)
+        if (missing := count - len(self._made)) > 0:
+            self._simulator.scenario = self.scenario
+            more = self._simulator.take(missing + round(_MADE_AHEAD_S * self._rate_hz), self._roles)
+            self._made = np.concatenate([self._made, more])
+        rows, self._made = self._made[:count], self._made[count:]
         present = rows[~np.isnan(rows[:, 0])].tolist()
         return "".join(self._line % tuple(row) for row in present).encode()
 

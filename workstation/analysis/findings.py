@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workstation.model import Curve, Finding, InputError
+from workstation.model import Curve, Finding, InputError, Recording
 from workstation.sdk import Fit, FitCriterion, RegionRanking, RegionScore, Trace, Verdict
 from workstation.sdk.plugin import Plugin
 
@@ -48,6 +48,11 @@ def fit_finding(criterion: FitCriterion, fitting: Fitting) -> Finding:
 
 def regions_finding(ranking: RegionRanking, comparison: Comparison) -> Finding:
     return _finding(REGIONS, ranking, comparison.advice, comparison)
+
+
+def last_finding(recording: Recording | None, kind: str) -> Finding | None:
+    findings = recording.findings if recording else ()
+    return next((finding for finding in reversed(findings) if finding.kind == kind), None)
 
 
 def dated(finding: Finding, moment: datetime) -> Finding:

@@ -29,7 +29,7 @@ def sensors_of(recording: Recording) -> dict[str, Recording]:
             channels=channels,
             preferred_channel=recording.preferred_channel * (recording.preferred_channel in names),
             results=tuple(
-                r for r in recording.results if names.issuperset(r.settings.channels[:1])
+                r for r in recording.results if names.intersection(r.settings.channels[:1])
             ),
         )
     return parts

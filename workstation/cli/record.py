@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 import click
 
 from workstation.acquisition.profiles import load_profile
-from workstation.acquisition.reading import reading_of
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.sensor import LinkState, Sensor
 from workstation.acquisition.serial_source import SerialSource
@@ -141,12 +140,11 @@ class _Watch:
             self._once((sensor, warning[:20]), True, f"Warning: {warning}")
         if sensor.columns and sensor.columns.are_guessed:
             self._once((sensor, "columns"), True, "Name them with --columns or a profile.")
-        if rates.trend and rates.trend[-1] is not self._said.get(sensor):
-            reading = reading_of(rates)
-            rate = f"{reading.rate_bpm:.1f}/min" if reading.rate_bpm else f"-- ({reading.reason})"
-            pulse = f", pulse {reading.pulse_bpm:.0f}/min" if reading.pulse_bpm else ""
-            self._said[sensor] = rates.trend[-1]
-            _say(f"{prefix} Breathing {rate}{pulse}")
+        for window in rates.trend[-1:]:
+            rate = f"{window.rate_bpm:.1f}/min" if window.rate_bpm else f"-- ({window.reason})"
+            pulse = f", pulse {window.pulse_bpm:.0f}/min" if window.pulse_bpm else ""
+            self._once(sensor, window, f"{prefix} Breathing {rate}{pulse}")
+        self._once((sensor, "analysis"), rates.problem, rates.problem and f"Note: {rates.problem}")
         if status.state is LinkState.LOST and self._reconnect:
             sensor.reconnect()
             return True

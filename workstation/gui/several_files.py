@@ -13,6 +13,15 @@ from .workspace import Context
 ReadFile = tuple[Recording, Source]
 
 
+def are_of_one_person(context: Context, files: Sequence[ReadFile]) -> bool:
+    """If they are not, the user is told so."""
+    codes = {recording.subject_code or "one with no code" for recording, _ in files}
+    if len(codes) > 1:
+        whose = ", ".join(sorted(codes))
+        context.tell.emit(f"Those files are of different people: {whose}.", "warning")
+    return len(codes) == 1
+
+
 def read_files(
     context: Context, paths: Sequence[Path], on_done: Callable[[list[ReadFile]], object]
 ) -> None:

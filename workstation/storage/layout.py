@@ -1,7 +1,6 @@
 """A session's header, and all in it but the channels."""
 
 import json
-import math
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -40,6 +39,7 @@ RECORDING_TEXTS = (
     "purpose",
     "reference_source",
 )
+_LARGEST_AMOUNT = 1e9
 _FINDING_TEXTS = ("kind", "plugin", "version", "summary")
 
 
@@ -100,7 +100,7 @@ def write_annotations(file: Any, recording: Recording) -> None:
 
 def read_contents(file: Any, path: Path) -> Recording:
     started_at = read_text(file, "started_at")
-    limits_bpm = [_finite(each) for each in file.attrs.get("limits_bpm", ())]
+    limits_bpm = [_amount(each) for each in file.attrs.get("limits_bpm", ())]
     return Recording(
         channels=read_channels(file, path),
         started_at=datetime.fromisoformat(started_at) if started_at else None,
@@ -113,7 +113,7 @@ def read_contents(file: Any, path: Path) -> Recording:
         exclusions=GAPS.read(file, "exclusions"),
         results=tuple(map(_read_result, numbered(file, "results"))),
         findings=tuple(map(_read_finding, numbered(file, "findings"))),
-        lead_in_s=_finite(file.attrs.get("lead_in_s", 0)),
+        lead_in_s=_amount(file.attrs.get("lead_in_s", 0)),
         limits=Limits(*limits_bpm) if limits_bpm else None,
         counts=COUNTS.read(file, "counts"),
         shown_fits=SHOWN_FITS.read(file, "shown_fits"),
@@ -121,9 +121,9 @@ def read_contents(file: Any, path: Path) -> Recording:
     )
 
 
-def _finite(stored: Any) -> float:
-    if not math.isfinite(number := float(stored)):
-        raise ValueError(f"{stored} is not finite")
+def _amount(stored: Any) -> float:
+    if not 0 <= (number := float(stored)) < _LARGEST_AMOUNT:
+        raise ValueError(f"{stored} is out of range")
     return number
 
 

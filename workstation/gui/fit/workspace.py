@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from workstation.acquisition.sensor import Sensor
 from workstation.acquisition.serial_source import SerialSource
-from workstation.analysis.findings import FIT, date_of, stored_fitting
+from workstation.analysis.findings import FIT, date_of, last_finding, stored_fitting
 from workstation.analysis.fit import fit_criterion
 from workstation.analysis.positions import split_positions
-from workstation.model import Finding, InputError, Recording
+from workstation.model import InputError, Recording
 
 from ..dialogs import choose_recordings
 from ..guided import Choice, SensorChoice
 from ..jobs import while_alive
 from ..parameter_form import NumberBox
 from ..sensors import ConnectedSensors
-from ..several_files import ReadFile, read_files
+from ..several_files import ReadFile, are_of_one_person, read_files
 from ..visit import Visits
 from ..widgets import STRETCH, EmptyState, button, card, column, describe, label, row
 from ..workspace import Context, Shown, Workspace
@@ -141,10 +141,7 @@ class FitWorkspace(Workspace):
 
     def _check_files(self, files: list[ReadFile]) -> None:
         recordings = [recording for recording, _ in files]
-        if len(codes := {recording.subject_code for recording in recordings}) > 1:
-            whose = ", ".join(sorted(code or "one with no code" for code in codes))
-            self.context.tell.emit(f"Those files are of different people: {whose}.", "warning")
-        elif recordings and not self._is_guiding:
+        if are_of_one_person(self.context, files) and not self._is_guiding:
             self._check(recordings, recordings)
             self.run.judge(self._end)
 
@@ -184,14 +181,15 @@ class FitWorkspace(Workspace):
     def _enable_buttons(self) -> None:
         recording = self.context.document.recording
         self.open_button.setEnabled(recording is not None)
-        self.stored_button.setVisible(bool(recording and _fits_in(recording)))
+        self.stored_button.setVisible(last_finding(recording, FIT) is not None)
 
     def _show_stored(self) -> None:
         """Show the open recording's last fit, unless that would interrupt the technician."""
         recording = self.context.document.recording
-        if not (self.isVisible() and recording and _fits_in(recording)) or self._is_guiding:
+        finding = last_finding(recording, FIT)
+        if not (self.isVisible() and recording and finding) or self._is_guiding:
             return
-        finding, positions = _fits_in(recording)[-1], split_positions(recording)
+        positions = split_positions(recording)
         try:
             fitting, criterion = stored_fitting(finding), DEFAULT_CRITERION
             if finding.plugin == criterion.name:
@@ -270,7 +268,3 @@ class FitWorkspace(Workspace):
                 f"{sensor.source.title} has no profile, and keeps these until it is disconnected."
             )
         self.context.tell.emit(news, "good")
-
-
-def _fits_in(recording: Recording) -> list[Finding]:
-    return [finding for finding in recording.findings if finding.kind == FIT]

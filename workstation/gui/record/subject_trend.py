@@ -24,7 +24,8 @@ class SubjectTrend(Plot):
         own = [
             entry
             for entry in reversed(entries)
-            if code and (entry.subject_code, pretence_of(entry.device)) == (code, pretence)
+            if code and entry.subject_code.casefold() == code.casefold()
+            if pretence_of(entry.device) == pretence
             if entry.digest and entry.digest.rate_bpm
         ]
         x, y = np.arange(len(own), dtype=float), np.array([e.digest.rate_bpm for e in own], float)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from workstation.analysis.sensor_results import renewed, with_results
@@ -49,6 +50,10 @@ class SummaryPage(QWidget):
         self._pages.addWidget(self._scroller)
         self._say(_NOTHING)
         context.sessions_changed.connect(self._reload)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.summary:  # Analyse may have saved it since
+            self._reload()
 
     def shown(self) -> Shown | None:
         if self.summary is None:

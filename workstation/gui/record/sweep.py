@@ -12,7 +12,6 @@ from workstation.model import FloatArray
 from ..theme import ColorName, theme
 
 _WIPED_SHARE = 1 / 32
-_LABEL_PX = 20
 _MARK_PX = 4.0
 _GRID_LINES = 8
 
@@ -59,21 +58,21 @@ class Sweep(QWidget):
         self.values[wiped], self.marked[wiped] = np.nan, False
         self.next_point = stop
         low, high = first % size, first % size + len(values) + self._wiped
+        left, right = self._x(low - 1), self._x(high)
         if high >= size or low == 0:
-            self.update()
-        else:
-            left, right = (
-                round(self._x(low - 1) - _MARK_PX) - 1,
-                round(self._x(high) + _MARK_PX) + 1,
-            )
-            self.update(QRect(left, 0, right - left, self.height()))
+            left, right = self._x(0), self._x(size)
+        area = self._area()
+        strip = QRectF(left, area.top(), right - left, area.height())
+        self.update(strip.adjusted(-_MARK_PX, -_MARK_PX, _MARK_PX, _MARK_PX).toAlignedRect())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.frames += 1
         colors, area, strip, size = theme().colors, self._area(), event.rect(), len(self.values)
         with QPainter(self) as painter:
             painter.fillRect(strip, colors.get("surface"))
-            self._paint_frame(painter, area, strip)
+            self._paint_grid(painter, area, strip)
+            if strip.top() < area.top() - _MARK_PX or strip.bottom() > area.bottom() + _MARK_PX:
+                self._paint_words(painter, area)
             pixels_per_point = area.width() / size
             first = max(int((strip.left() - _MARK_PX - area.left()) / pixels_per_point) - 1, 0)
             stop = min(int((strip.right() + _MARK_PX - area.left()) / pixels_per_point) + 3, size)
@@ -91,27 +90,30 @@ class Sweep(QWidget):
                 painter.setBrush(color)
                 painter.drawEllipse(QPointF(xs[index], ys[index]), _MARK_PX - 1, _MARK_PX - 1)
 
-    def _paint_frame(self, painter: QPainter, area: QRectF, strip: QRect) -> None:
+    def _paint_grid(self, painter: QPainter, area: QRectF, strip: QRect) -> None:
+        for line in range(_GRID_LINES + 1):
+            x = round(area.left() + area.width() * line / _GRID_LINES)
+            if strip.left() <= x <= strip.right():
+                color = theme().colors.get("border", 0.6)
+                painter.fillRect(QRectF(x, area.top(), 1, area.height()), color)
+
+    def _paint_words(self, painter: QPainter, area: QRectF) -> None:
         colors, font = theme().colors, painter.font()
         font.setPixelSize(12)
         font.setBold(True)
         painter.setFont(font)
         painter.setPen(colors.get("text"))
-        painter.drawText(QPointF(6, 14), self.title)
+        painter.drawText(QPointF(6, 13), self.title)
         detail_x = 16 + painter.fontMetrics().horizontalAdvance(self.title)
         font.setBold(False)
         font.setPixelSize(11)
         painter.setFont(font)
         painter.setPen(colors.get("muted"))
-        painter.drawText(QPointF(detail_x, 14), self.detail)
-        for line in range(_GRID_LINES + 1):
-            x = round(area.left() + area.width() * line / _GRID_LINES)
-            if not strip.left() - _LABEL_PX < x < strip.right() + _LABEL_PX:
-                continue
-            painter.fillRect(QRectF(x, area.top(), 1, area.height()), colors.get("border", 0.6))
-            if line % 2 == 0:
-                text = f"{self._span_s * line // _GRID_LINES} s"
-                painter.drawText(QPointF(x - 2.8 * len(text), self.height() - 3), text)
+        painter.drawText(QPointF(detail_x, 13), self.detail)
+        for line in range(0, _GRID_LINES + 1, 2):
+            x = area.left() + area.width() * line / _GRID_LINES
+            text = f"{self._span_s * line // _GRID_LINES} s"
+            painter.drawText(QPointF(x - 2.8 * len(text), self.height() - 3), text)
 
     def _area(self) -> QRectF:
         return QRectF(self.rect()).adjusted(12, 22, -16, -18)

@@ -1,7 +1,5 @@
 """The two live waves: the pulse as it arrives, and the breathing that the method finds in it."""
 
-import math
-
 import numpy as np
 
 from workstation.model import PULSE_ROLES, Channel, Estimate, FloatArray, Polarity
@@ -9,6 +7,7 @@ from workstation.model import PULSE_ROLES, Channel, Estimate, FloatArray, Polari
 from .sweep import Sweep
 
 _SCALED_ON_S = 4
+_RESCALED_EVERY_POINTS = 10
 # The breathing wave comes a second or so at a time. The pen stays far enough behind to keep moving.
 _USUAL_DELAY_S, _LONGEST_DELAY_S = 4.5, 7.0
 
@@ -25,10 +24,13 @@ class PulseSweep(Sweep):
         first = max(self.next_point, stop - len(self.values))
         if stop <= first:
             return
-        self.title = "Pulse wave" if channel.role in PULSE_ROLES else "Signal"
-        self.detail = f"{channel.name}, scaled to fit"
+        if not self.detail:
+            self.title = "Pulse wave" if channel.role in PULSE_ROLES else "Signal"
+            self.detail = f"{channel.name}, scaled to fit"
+            self.update()
         self.write(first, _values_at(channel, np.arange(first, stop) / self.points_per_s))
-        self._rescale()
+        if first // _RESCALED_EVERY_POINTS != stop // _RESCALED_EVERY_POINTS:
+            self._rescale()
 
     def _rescale(self) -> None:
         """Fit the latest seconds, but only when they have outgrown the range or shrunk in it."""
@@ -87,8 +89,13 @@ class BreathingSweep(Sweep):
 
 
 def _values_at(channel: Channel, times_s: FloatArray) -> FloatArray:
-    """Return the wave at these times, the right way up."""
-    first = math.floor(times_s[0] * channel.rate_hz)
-    stop = min(math.ceil(times_s[-1] * channel.rate_hz) + 1, channel.grid_length)
-    values = np.interp(times_s, np.arange(first, stop) / channel.rate_hz, channel.read(first, stop))
+    """Return the wave at these times, the right way up. `Channel.read` is finer, and slower."""
+    assert channel.timing  # a live channel has one
+    known_s, indices = channel.timing.times_s, channel.timing.sample_indices
+    positions = np.interp(times_s, known_s, indices, left=np.nan)
+    first = int(np.nanmin(positions, initial=indices[-1]))
+    samples = channel.samples[first:]
+    values = np.interp(positions, first + np.arange(len(samples)), samples)
+    for gap in channel.gaps:
+        values[(times_s >= gap.start_s) & (times_s < gap.end_s)] = np.nan
     return -values if channel.polarity is Polarity.FALLING else values

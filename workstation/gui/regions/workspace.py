@@ -14,6 +14,7 @@ from workstation.analysis.findings import (
     REGIONS,
     date_of,
     dated,
+    last_finding,
     regions_finding,
     stored_comparison,
 )
@@ -32,7 +33,7 @@ from ..document import Source
 from ..importing.wording import naming_controls
 from ..jobs import while_alive
 from ..parameter_form import ParameterForm
-from ..several_files import ReadFile, read_files
+from ..several_files import ReadFile, are_of_one_person, read_files
 from ..stored_edits import edit_stored
 from ..visit import Visits
 from ..widgets import STRETCH, Banner, EmptyState, button, card, column, label, panel, row
@@ -161,9 +162,7 @@ class RegionsWorkspace(Workspace):
         return panel(row((column(self.advice, (self.view, 1), actions), 1), side))
 
     def _add(self, files: Sequence[ReadFile]) -> None:
-        if len(codes := {recording.subject_code for recording, _ in files}) > 1:
-            whose = ", ".join(sorted(code or "one with no code" for code in codes))
-            self.context.tell.emit(f"Those files are of different people: {whose}.", "warning")
+        if not are_of_one_person(self.context, files):
             return
         for recording, source in files:
             self._keep_to(recording.subject_code)
@@ -191,8 +190,9 @@ class RegionsWorkspace(Workspace):
 
     def _add_open(self) -> None:
         recording, source = self.context.document.recording, self.context.document.source
-        if recording and _rankings_in(recording) and not self.sites.entries:
-            self._show_stored(recording, source)
+        stored = last_finding(recording, REGIONS)
+        if recording and stored and not self.sites.entries:
+            self._show_stored(stored, recording, source)
         elif recording:
             self._add([(recording, source)])
 
@@ -250,9 +250,9 @@ class RegionsWorkspace(Workspace):
                 self._compare()
         self._enable_buttons()
 
-    def _show_stored(self, recording: Recording, source: Source) -> None:
+    def _show_stored(self, finding: Finding, recording: Recording, source: Source) -> None:
         """Its settings can be changed only if the session itself holds all that was compared."""
-        finding, own = _rankings_in(recording)[-1], []
+        own = []
         with suppress(InputError):
             own = entries_of(recording, source, is_alone=True)
         try:
@@ -387,7 +387,3 @@ class RegionsWorkspace(Workspace):
     def _keep(self) -> None:
         if self.finding:
             self.context.document.add_finding(self.finding)
-
-
-def _rankings_in(recording: Recording) -> list[Finding]:
-    return [finding for finding in recording.findings if finding.kind == REGIONS]

@@ -183,7 +183,7 @@ class SensorPicker(QWidget):
     def _end(self, text: str = "", tone: str = "danger") -> None:
         self.detect.setEnabled(True)
         self.connect_button.setEnabled(True)
-        self.message.tell(text, tone)
+        self.message.tell(text.replace("'breath ports'", "the list of sensors"), tone)
 
     def _detect(self) -> None:
         def found(detection: Detection) -> None:
