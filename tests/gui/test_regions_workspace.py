@@ -38,7 +38,7 @@ def test_the_winner_becomes_the_analysed_channel_and_is_shown_on_reopening(
     assert ranked(regions) == ["forehead", "finger", "wrist"]
     assert regions.advice.text.startswith("Use forehead")
     assert len(regions.view.curves.lines) == len(regions.view.history.lines) == 3
-    regions.form.edited.emit("segment_s", 24.0, False)
+    regions.settings.form.edited.emit("segment_s", 24.0, False)
     wait(lambda: regions.finding)
     regions.choose_button.click()
     wait(window.workspace("analyse").isVisible)
@@ -72,7 +72,7 @@ def test_dragging_the_band_recomputes(qtbot, regions, wait, press):
     qtbot.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
     wait(lambda: regions.finding)
     assert regions.finding.parameters["band"] == pytest.approx([0.5, 0.6], abs=0.021)
-    regions.form.edited.emit("band", (14.5, 15.5), False)
+    regions.settings.form.edited.emit("band", (14.5, 15.5), False)
     wait(lambda: "cannot resolve 14.5 to 15.5 breaths/min" in regions.advice.text)
     assert ranked(regions) == [] and not regions.choose_button.isEnabled()
 
@@ -140,9 +140,9 @@ def test_guided_capture(qtbot, window, clinic, regions, wait, press, breath_home
     assert regions.advice.text == "Use ear: it is the only region with a steady pulse."
     assert (ranked(regions), window.bar.code.text()) == (["ear", "wrist"], "P003")
     assert not regions.keep_button.isEnabled()
-    wait(regions.band_button.isVisible)
-    assert regions.band_button.text() == "Use 21 to 27/min, around the measured 24"
-    regions.band_button.click()
+    wait(regions.settings.band_button.isVisible)
+    assert regions.settings.band_button.text() == "Use 21 to 27/min, around the measured 24"
+    regions.settings.band_button.click()
     wait(lambda: regions.finding and window.context.jobs.is_idle())
     assert regions.finding.parameters["band"] == pytest.approx([0.35, 0.45])
     saved = [open_session(path) for path in (breath_home / "sessions").glob("*.h5")]
@@ -152,3 +152,6 @@ def test_guided_capture(qtbot, window, clinic, regions, wait, press, breath_home
     regions.choose_button.click()
     wait(lambda: window.context.document.recording is not other)
     assert window.context.document.recording.preferred_channel == "ir"
+    clinic.visit.forget_session(clinic.visit.captures[1].path)
+    window.visits.tell_of_session()
+    assert [entry.site.region for entry in regions.sites.entries] == ["ear"]

@@ -103,7 +103,7 @@ class Morning:
         regions.capture.choice.use_button.click()
         self.press(regions.capture, "Record")
         if self.chance.random() < 0.7:
-            self.wait(lambda: regions.view.isVisible() and regions.band_button.isVisible())
+            self.wait(lambda: regions.view.isVisible() and regions.settings.band_button.isVisible())
 
     def open(self):
         self.window.go_to("record")

@@ -10,7 +10,7 @@ from workstation.sdk import RegionScore
 
 from ..plots import Band, Line, Plot, Rule
 from ..widgets import card, column, fill_table, row, table
-from .per_minute import S_PER_MIN
+from .settings import S_PER_MIN
 
 
 class ComparisonView(QWidget):

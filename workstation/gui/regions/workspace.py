@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
@@ -32,7 +31,6 @@ from ..dialogs import choose_recordings
 from ..document import Source
 from ..importing.wording import naming_controls
 from ..jobs import while_alive
-from ..parameter_form import ParameterForm
 from ..several_files import ReadFile, are_of_one_person, read_files
 from ..stored_edits import edit_stored
 from ..visit import Visits
@@ -40,15 +38,11 @@ from ..widgets import STRETCH, Banner, EmptyState, button, card, column, label, 
 from ..workspace import Context, Shown, Workspace
 from .capture import CapturePage
 from .choosing import analyse_entry, is_open
-from .per_minute import BAND, band_around, in_bpm, in_hz, shown_spec, shown_values
 from .results import ComparisonView
+from .settings import DEFAULT_RANKING, RankingSettings
 from .site_list import Entry, SiteList, entries_of
 
 _SIDE_WIDTH_PX = 300
-
-# Made when this module is imported, which the window does in the background.
-_DEFAULT_RANKING = region_ranking()
-_SPECS = {spec.name: shown_spec(spec) for spec in _DEFAULT_RANKING.parameter_specs()}
 
 
 class RegionsWorkspace(Workspace):
@@ -57,17 +51,15 @@ class RegionsWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.finding: Finding | None = None
-        self._values: dict[str, Any] = _DEFAULT_RANKING.parameter_values()
         self._visit = context.shared(Visits).current
         self._stored_in: Recording | None = None
-        self._rate_bpm: float | None = None
+        self._captured: list[Capture] = []
         self._is_due = False
         self._exclusions: object = None
         self.advice = Banner(closable=False)
         self.view = ComparisonView()
         self.sites = SiteList()
-        self.form = ParameterForm(list(_SPECS.values()))
-        self.band_button = button("", "Set the band around the measured rate", self._centre_band)
+        self.settings = RankingSettings(self)
         self.captures_button = button(
             "Back to this visit's places", "Compare what was captured", self._add_captured
         )
@@ -96,11 +88,12 @@ class RegionsWorkspace(Workspace):
         self.sites.changed.connect(self._follow_sites)
         self.sites.table.itemSelectionChanged.connect(self._enable_buttons)
         self.view.ranking.itemSelectionChanged.connect(self._enable_buttons)
-        self.view.curves.band_released.connect(self._drag_band)
-        self.form.edited.connect(self._set_parameter)
+        self.view.curves.band_released.connect(self.settings.set_band)
+        self.settings.changed.connect(self._compare)
         self.capture.captured.connect(self._add_captured)
         self.capture.closed.connect(self._leave_capture)
         self._pages.currentChanged.connect(self.shown_changed)
+        context.sessions_changed.connect(self._drop_withdrawn)
         context.show_stored.connect(self._follow_request)
         context.document.changed.connect(self._follow_edit)
         self._enable_buttons()
@@ -136,7 +129,7 @@ class RegionsWorkspace(Workspace):
             "regions",
             "Find the best place for the sensor",
             "Compare two or more places on the body, such as wrist, finger, forehead and ear. "
-            f"Each needs {_DEFAULT_RANKING.needed_s:g} s of pulse wave or more.",
+            f"Each needs {DEFAULT_RANKING.needed_s:g} s of pulse wave or more.",
             self._add_open_buttons[0],
             *self._source_buttons("Capture with a sensor"),
             button("Try an example", "Compare three simulated places", self._example, "primary"),
@@ -151,13 +144,17 @@ class RegionsWorkspace(Workspace):
                 row(add_files, self._add_open_buttons[1]),
                 row(capture, self.remove_button),
                 label("Settings", "heading"),
-                self.form,
+                self.settings.form,
                 margin=10,
             )
         )
         side.setFixedWidth(_SIDE_WIDTH_PX)
         actions = row(
-            self.band_button, self.captures_button, STRETCH, self.keep_button, self.choose_button
+            self.settings.band_button,
+            self.captures_button,
+            STRETCH,
+            self.keep_button,
+            self.choose_button,
         )
         return panel(row((column(self.advice, (self.view, 1), actions), 1), side))
 
@@ -206,6 +203,15 @@ class RegionsWorkspace(Workspace):
             ]
         )
 
+    def _drop_withdrawn(self) -> None:
+        """Take off the list a capture that went to the bin, or was of somebody else after all."""
+        gone = [each.site.channel for each in self._captured if each not in self._visit.captures]
+        self._captured = list(self._visit.captures)
+        kept = [entry for entry in self.sites.entries if entry.site.channel not in gone]
+        if len(kept) < len(self.sites.entries):
+            self.sites.show_entries(kept)
+            self._follow_sites()
+
     def _own_captures(self) -> list[Capture]:
         listed = [entry.site.channel for entry in self.sites.entries]
         return [each for each in self._visit.captures if each.site.channel in listed]
@@ -217,7 +223,7 @@ class RegionsWorkspace(Workspace):
         self.context.jobs.start(self, "Making the example", lambda _: example_regions(), add)
 
     def _capture(self) -> None:
-        self.capture.begin(region_ranking(None, self._values).needed_s)
+        self.capture.begin(region_ranking(None, self.settings.values).needed_s)
         self._pages.setCurrentWidget(self.capture)
 
     def _leave_capture(self) -> None:
@@ -232,9 +238,8 @@ class RegionsWorkspace(Workspace):
 
     def _follow_sites(self) -> None:
         def show(rate_bpm: float | None) -> None:
-            self._rate_bpm = rate_bpm
+            self.settings.offer_band_around(rate_bpm)
             self.view.show_rate(rate_bpm)
-            self._enable_buttons()
 
         sites, self._stored_in = self._sites(), None
         show(None)
@@ -257,8 +262,10 @@ class RegionsWorkspace(Workspace):
             own = entries_of(recording, source, is_alone=True)
         try:
             comparison = stored_comparison(finding)
-            if finding.plugin == _DEFAULT_RANKING.name:
-                self._values = region_ranking(None, finding.parameters).parameter_values()
+            if finding.plugin == DEFAULT_RANKING.name:
+                self.settings.show_values(
+                    region_ranking(None, finding.parameters).parameter_values()
+                )
         except InputError as error:
             self._show_problem(str(error))
             return
@@ -268,26 +275,6 @@ class RegionsWorkspace(Workspace):
         self.context.jobs.cancel(self)
         self._stored_in, self._exclusions, self._is_due = recording, recording.exclusions, False
         self._show(comparison, finding, f"From the session {date_of(finding)}".strip() + ": ")
-
-    def _drag_band(self, *edges_bpm: float) -> None:
-        low_bpm, high_bpm = _SPECS[BAND].limits or edges_bpm
-        band_bpm = [round(min(max(edge, low_bpm), high_bpm)) for edge in edges_bpm]
-        self._set_parameter(BAND, band_bpm, False)
-
-    def _offered_band(self) -> tuple[float, float] | None:
-        """Return a band around the measured rate, unless that is the band already."""
-        if self._rate_bpm is None or (limits := _SPECS[BAND].limits) is None:
-            return None
-        band_bpm = band_around(self._rate_bpm, self._values["segment_s"], limits[1])
-        return None if in_bpm(in_hz(band_bpm)) == in_bpm(self._values[BAND]) else band_bpm
-
-    def _centre_band(self) -> None:
-        self._set_parameter(BAND, self._offered_band(), False)
-
-    def _set_parameter(self, name: str, value: Any, dragging: bool) -> None:
-        if not dragging:
-            self._values = {**self._values, name: in_hz(value) if name == BAND else value}
-            self._compare()
 
     def _sites(self) -> list[Site]:
         """The listed sites; those of the open recording come with its present exclusions."""
@@ -300,7 +287,7 @@ class RegionsWorkspace(Workspace):
         ]
 
     def _compare(self) -> None:
-        sites, values = self._sites(), self._values
+        sites, values = self._sites(), self.settings.values
         self.context.jobs.cancel(self)
         self._is_due = not self.isVisible()
         self._show_state(None, "Comparing…", "info")
@@ -342,10 +329,9 @@ class RegionsWorkspace(Workspace):
     def _show_state(self, finding: Finding | None, sentence: str, tone: str) -> None:
         self.finding = finding
         self.advice.tell(naming_controls(sentence), tone)
-        self.form.set_values(shown_values(self._values))
-        self.form.setEnabled(bool(self.sites.entries))
+        self.settings.form.setEnabled(bool(self.sites.entries))
         self.view.ranking.setEnabled(finding is not None)
-        self.view.show_band(in_bpm(self._values[BAND]), movable=bool(self.sites.entries))
+        self.view.show_band(self.settings.band_bpm, movable=bool(self.sites.entries))
         if self._pages.currentWidget() is not self.capture:
             has_news = self.sites.entries or finding or tone == "danger"
             self._pages.setCurrentWidget(self._results if has_news else self._empty)
@@ -372,12 +358,6 @@ class RegionsWorkspace(Workspace):
         is_same_person = recording and recording.subject_code == self.sites.subject_code
         self.keep_button.setEnabled(bool(is_new and is_same_person))
         self.captures_button.setVisible(bool(self._visit.captures and not self._own_captures()))
-        band_bpm = self._offered_band()
-        self.band_button.setVisible(band_bpm is not None)
-        if band_bpm:
-            text = "Use {:.3g} to {:.3g}/min, around the measured {:.0f}"
-            self.band_button.setText(text.format(*band_bpm, self._rate_bpm))
-            self.band_button.setAccessibleName(self.band_button.text())
         self.remove_button.setEnabled(bool(self.sites.table.selectedItems()))
 
     def _choose(self) -> None:
