@@ -42,6 +42,7 @@ def test_a_clinician_records_marks_and_reads_the_summary(window, clinic, qtbot, 
     assert (window.bar.code.text(), window.bar.badge.text()) == ("No code yet", "SIMULATED")
     wait(lambda: readouts.rate.text() == "20" and readouts.quality.text() == "Good")
     assert abs(int(readouts.pulse.text()) - 72) <= 2
+    wait(lambda: panel.fit.words.text() == "Fit: good")
     finding = Finding("fit", "strap-tension", "1", {}, "Good.")
     clinic.visit.add_finding(finding, sensor)
     shown = set()
