@@ -7,6 +7,7 @@ from PySide6.QtPrintSupport import QPrintDialog
 
 from tests.gui.clinic import pdf_text, words_in
 from workstation import api
+from workstation.acquisition.virtual_sources import SimulatedSource
 from workstation.folders import user_folder
 from workstation.model import Gap, RateResult, Recording
 from workstation.simulation import Scenario, simulate
@@ -91,6 +92,21 @@ def test_an_older_versions_numbers_stay_until_a_new_analysis_is_asked_for(clinic
     clinic.wait(lambda: "older version" not in words_in(summary))
     assert summary.summary.rate_bpm == pytest.approx(18, abs=0.5)
     assert open_session(path).results[0].estimates[0].rate_bpm == 6
+
+
+def test_the_report_is_of_who_was_recorded_whatever_is_open(window, clinic, sessions, tmp_path):
+    window.files.open(store(sessions, "P002", 1, 12))
+    clinic.wait(lambda: window.context.document.result)
+    clinic.sensors.add(lambda _: SimulatedSource())
+    clinic.start_recording("P003")
+    window.go_to("analyse")
+    assert (window.bar.code.text(), window.bar.aside.text()) == ("P002", "Now measuring P003")
+    assert "P002" not in window.windowTitle()
+    window.go_to("record")
+    clinic.stop()
+    clinic.record.tabs.setCurrentIndex(0)
+    text = clinic.report(tmp_path / "r.pdf")
+    assert "P003" in text and "P002" not in text and "Not measured" in text
 
 
 def test_the_summary_is_printed(window, clinic, sessions, tmp_path, monkeypatch):
