@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from workstation.folders import user_folder
+from workstation.folders import sessions_folder
 from workstation.model import Finding, Recording
 from workstation.model.recording import Limits
 from workstation.storage import write_session
@@ -205,7 +205,7 @@ class Visit:
 
     def _path_for(self, purpose: str, taken: Iterable[Path] = ()) -> Path:
         stem = session_stem(self._subject_code, datetime.now(), purpose)
-        return free_path(user_folder("sessions"), stem, list(taken))
+        return free_path(sessions_folder(), stem, list(taken))
 
 
 def _length_s(sensor: Sensor) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from workstation.folders import user_folder
+from workstation.folders import session_folders
 from workstation.model import InputError, Recording
 from workstation.storage.listing import SessionEntry, list_sessions
 
@@ -23,7 +23,7 @@ class ListedRate:
 
 def session_history() -> list[SessionEntry]:
     """Return the user's sessions, the newest first. A readable one's digest is a `ListedRate`."""
-    return list_sessions(user_folder("sessions"), listed_rate)
+    return list_sessions(*session_folders(), digest=listed_rate)
 
 
 def listed_rate(recording: Recording) -> ListedRate:

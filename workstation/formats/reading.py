@@ -53,12 +53,10 @@ def holds_session(path: Path) -> bool:
     """Say whether the file is a session, sound or not, rather than another program's HDF5."""
     if not is_session(path) or journal_path(path).is_file():
         return is_session(path)
-    import h5py
-
     try:
-        with h5py.File(path, "r") as file:
+        with hdf5.reading(path) as file:
             return "format_version" in file.attrs
-    except hdf5.DAMAGE:
+    except InputError:
         return True
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from workstation.folders import user_folder
+from workstation.folders import session_folders
 from workstation.model import Recording, clock_text
 from workstation.storage import open_session
 from workstation.storage.listing import SessionEntry, list_sessions
@@ -13,9 +13,7 @@ from .workspace import Context
 
 def offer_recovery(context: Context) -> None:
     def find(_progress: object) -> list[SessionEntry]:
-        folder = user_folder("sessions")
-        entries = list_sessions(folder) if any(folder.glob("*.journal")) else []
-        return [entry for entry in entries if entry.interrupted]
+        return list_sessions(*session_folders(), only_interrupted=True)
 
     def offer(unfinished: list[SessionEntry]) -> None:
         def recover() -> None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from workstation.model import Channel, InputError, Polarity, Progress, Role, Timing
 
-from .hdf5 import DAMAGE, damaged
+from .hdf5 import reading
 from .tables import (
     GAPS,
     checked_column,
@@ -41,18 +41,12 @@ class StoredSamples:
         return self.length
 
     def __getitem__(self, index: slice, /) -> NDArray[Any]:
-        import h5py
-
-        moved = InputError(f"{self.path.name} was moved or replaced while open; open it again.")
-        try:
-            with h5py.File(self.path, "r") as file:
-                if read_text(file, "session_id") != self.session_id:
-                    raise moved
-                return file[f"channels/{self.number}/samples"][slice(*index.indices(self.length))]
-        except FileNotFoundError:
-            raise moved from None
-        except DAMAGE as error:
-            raise damaged(self.path) from error
+        if self.path.exists():
+            with reading(self.path) as file:
+                if read_text(file, "session_id") == self.session_id:
+                    samples = file[f"channels/{self.number}/samples"]
+                    return samples[slice(*index.indices(self.length))]
+        raise InputError(f"{self.path.name} was moved or replaced while open; open it again.")
 
 
 def write_channels(file: Any, channels: Sequence[Channel], progress: Progress) -> None:

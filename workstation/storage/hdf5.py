@@ -11,59 +11,49 @@ from typing import Any
 
 from workstation.model import InputError
 
+from .guard import verdict_on
+from .journal_file import sync
+from .probe import DAMAGE, Verdict, open_file
+
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
-# What h5py raises on a damaged file, and what our own reading raises on a misshapen one.
-DAMAGE = (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, AttributeError)
-
 _REPLACE_ATTEMPTS = 40
+_REFUSALS = {
+    Verdict.DAMAGED: "{} is cut short or damaged; use another copy of it.",
+    Verdict.BUSY: "Another program is writing to {}; close it there.",
+    Verdict.LINKED: (
+        "{} links to data elsewhere, which is never followed; use a file that holds its own data."
+    ),
+    Verdict.ADD_ON_FILTER: "{} uses an add-on compression; save it with gzip or none.",
+}
 
 
 def damaged(path: Path) -> InputError:
-    return InputError(f"{path.name} is cut short or damaged; use another copy of it.")
+    return _refusal(path, Verdict.DAMAGED)
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Any]:
-    """Yield the file, read-only, once it is known to hold all of its own data."""
-    import h5py
-
+    """Yield the file, read-only, once it is known to be safe and to hold all of its own data."""
     try:
-        path.open("rb").close()
+        with path.open("rb") as raw:
+            raw.read(1)  # a file that is kept in the cloud is fetched now, in its own time
+        verdict = verdict_on(path)
     except OSError as error:
         raise InputError(f"Cannot read {path} ({cause_of(error)}); check the name.") from error
+    if verdict is not Verdict.SOUND:
+        raise _refusal(path, verdict)
     try:
-        with h5py.File(path, "r") as file:
-            _refuse_outside_data(file, path)
+        with open_file(str(path)) as file:
             yield file
     except BlockingIOError as error:
-        raise InputError(f"Another program is writing to {path.name}; close it there.") from error
+        raise _refusal(path, Verdict.BUSY) from error
     except DAMAGE as error:
         raise damaged(path) from error
 
 
-def _refuse_outside_data(file: Any, path: Path) -> None:
-    import h5py
-
-    links: list[tuple[bytes, int]] = []
-    file.id.links.visit(lambda name, link: links.append((name, link.type)), info=True)
-    # Any other filter would make HDF5 look for a library to load.
-    built_in = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
-    linked = InputError(
-        f"{path.name} links to data elsewhere, which is never followed; use a file that holds "
-        "its own data."
-    )
-    if any(kind != h5py.h5l.TYPE_HARD for _, kind in links):
-        raise linked
-    for name, _ in links:
-        item = h5py.h5o.open(file.id, name)
-        if not isinstance(item, h5py.h5d.DatasetID):
-            continue
-        plan = item.get_create_plist()
-        if plan.get_layout() == h5py.h5d.VIRTUAL or plan.get_external_count():
-            raise linked
-        if any(plan.get_filter(index)[0] not in built_in for index in range(plan.get_nfilters())):
-            raise InputError(f"{path.name} uses an add-on compression; save it with gzip or none.")
+def _refusal(path: Path, verdict: Verdict) -> InputError:
+    return InputError(_REFUSALS[verdict].format(path.name))
 
 
 @contextmanager
@@ -84,7 +74,7 @@ def writing(path: Path, *, replace: bool) -> Iterator[tuple[Any, Callable[[], No
                         yield file, sink.raise_failure
                 finally:
                     sink.raise_failure()
-                os.fsync(descriptor)
+                sync(descriptor)
             (_replace if replace else _rename_to_new)(Path(name), path)
             sync_folder(path.parent)
         finally:
@@ -122,7 +112,7 @@ def sync_folder(folder: Path) -> None:
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            sync(descriptor)
         finally:
             os.close(descriptor)
 

@@ -70,7 +70,7 @@ class Journal:
 
     def _begin(self, details: Recording) -> None:
         for _ in range(50):  # somebody who lists the folder may hold the lock for a moment
-            if try_lock(self._file):
+            if try_lock(self._file) is not False:
                 break
             time.sleep(0.02)
         session_id = uuid.uuid4().hex
@@ -164,7 +164,7 @@ class Journal:
         self.size_bytes += len(rest)
         while rest:
             rest = rest[self._file.write(rest) :]
-        sync(self._file)
+        sync(self._file.fileno())
 
     def finish(self) -> None:
         """Turn the journal into the session. After an InputError it stays, and can be opened."""

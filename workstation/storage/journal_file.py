@@ -3,6 +3,7 @@
 import os
 import struct
 import sys
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,6 +13,8 @@ from typing import BinaryIO
 _MARK = b"BWJ1"
 _HEAD = struct.Struct("<4sII")  # the mark, the payload's length and its CRC-32
 _SEARCH_BYTES = 2**16
+# Where there are no locks, a journal counts as in use until it has been left alone for this long.
+_UNTOUCHED_S = 30.0
 
 
 def journal_path(session: Path) -> Path:
@@ -41,19 +44,29 @@ def records(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
         place += 1 + (found if found >= 0 else _SEARCH_BYTES)
 
 
-def sync(file: BinaryIO) -> None:
+def sync(descriptor: int) -> None:
     """Return once the file's contents would survive a power cut."""
     if sys.platform == "darwin":
         import fcntl
 
         with suppress(OSError):  # plain fsync there leaves the data in the drive's cache
-            fcntl.fcntl(file, fcntl.F_FULLFSYNC)
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
             return
-    os.fsync(file.fileno())
+    os.fsync(descriptor)
 
 
-def try_lock(file: BinaryIO) -> bool:
-    """Claim the journal until `file` is closed or the process dies; say whether it was free."""
+def is_abandoned(file: BinaryIO) -> bool:
+    """Say whether nobody is recording into the journal, and if so claim it."""
+    if (is_free := try_lock(file)) is None:
+        return abs(time.time() - os.fstat(file.fileno()).st_mtime) > _UNTOUCHED_S
+    return is_free
+
+
+def try_lock(file: BinaryIO) -> bool | None:
+    """Claim the journal until `file` is closed or the process dies; say whether it was free.
+
+    Return None on a disk without locks.
+    """
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -71,6 +84,6 @@ def try_lock(file: BinaryIO) -> bool:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False
-    except OSError:  # a network disk without locks must not prevent recording
-        pass
+    except OSError:
+        return None
     return True

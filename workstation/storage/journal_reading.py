@@ -29,7 +29,7 @@ from workstation.model.recording import Count, Limits, ShownFit
 
 from . import hdf5
 from .journal_file import journal_path, records
-from .layout import FORMAT_VERSION
+from .layout import FORMAT_VERSION, read_finished
 
 # The entries that each add one item to a field of the recording.
 _ADDITIONS: dict[str, tuple[str, Any]] = {
@@ -109,11 +109,9 @@ class _JournalSamples:
         first, stop, step = index.indices(len(self))
         try:
             return self._read(first, max(stop, first))[::step]
-        except FileNotFoundError:
-            from .session import open_session  # the recording has been finished meanwhile
-
+        except FileNotFoundError:  # the recording has been finished meanwhile
             name = self.stream.described[self.column]["name"]
-            return open_session(self.session).channel(name).samples[first:stop:step]
+            return read_finished(self.session).channel(name).samples[first:stop:step]
 
     def _read(self, first: int, stop: int) -> FloatArray:
         stream, width = self.stream, len(self.stream.described)

@@ -9,7 +9,9 @@ from workstation import __version__
 from workstation.model import Finding, InputError, RateResult, RateSettings, Recording
 from workstation.model.recording import Limits
 
+from . import hdf5
 from .channels import read_channels
+from .journal_file import journal_path
 from .tables import (
     COUNTS,
     ESTIMATES,
@@ -96,6 +98,17 @@ def write_annotations(file: Any, recording: Recording) -> None:
         write_texts(group, finding, _FINDING_TEXTS)
         group.attrs["parameters"] = to_json(finding.parameters)
         group.attrs["details"] = to_json(finding.details)
+
+
+def read_finished(path: Path) -> Recording:
+    with hdf5.reading(path) as file:
+        check_header(file, path)
+        if not is_finished(file):
+            raise InputError(
+                f"{path.name} is an unfinished recording whose samples are in "
+                f"{journal_path(path).name}; put that file beside it."
+            )
+        return read_contents(file, path)
 
 
 def read_contents(file: Any, path: Path) -> Recording:

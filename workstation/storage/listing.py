@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 from workstation.model import InputError, Recording
 
 from . import hdf5, layout
-from .journal_file import journal_path, try_lock
+from .journal_file import is_abandoned, journal_path
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,14 @@ class SessionEntry:
 
 
 def list_sessions(
-    folder: Path, digest: Callable[[Recording], Any] | None = None
+    *folders: Path, digest: Callable[[Recording], Any] | None = None, only_interrupted: bool = False
 ) -> list[SessionEntry]:
-    """Return the folder's sessions, the newest first, but for those being recorded now."""
-    paths = {*folder.glob("*.h5"), *(path.with_suffix("") for path in folder.glob("*.h5.journal"))}
+    """Return the folders' sessions, the newest first, but for those being recorded now."""
+    paths: set[Path] = set()
+    for folder in folders:
+        with suppress(OSError):  # a disk that has gone must not hide the others
+            paths.update(() if only_interrupted else folder.glob("*.h5"))
+            paths.update(path.with_suffix("") for path in folder.glob("*.h5.journal"))
     entries = filter(None, (_entry_for(path, digest) for path in paths))
     return sorted(entries, key=lambda entry: entry.started_at, reverse=True)
 
@@ -47,7 +52,7 @@ def _entry_for(path: Path, digest: Callable[[Recording], Any] | None) -> Session
     try:
         if interrupted := journal.exists():
             with journal.open("rb") as file:
-                if not try_lock(file):
+                if not is_abandoned(file):
                     return None
         stat = (journal if interrupted else path).stat()
     except OSError:

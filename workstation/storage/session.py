@@ -12,7 +12,7 @@ from workstation.model import InputError, Progress, Recording, ignore_progress
 
 from . import hdf5, layout
 from .channels import write_channels
-from .journal_file import journal_path, try_lock
+from .journal_file import is_abandoned, journal_path
 from .journal_reading import JournalContents, journal_session_id
 from .tables import read_text
 
@@ -37,21 +37,10 @@ def is_session(path: Path) -> bool:
 
 def open_session(path: Path) -> Recording:
     """Return the session with its samples left on disk, after recovering it if it was cut off."""
-    recording = _recover(path) or _read(path)
+    recording = _recover(path) or layout.read_finished(path)
     if not recording.channels:
         raise InputError(f"{path.name} holds no samples; none had come from the sensor yet.")
     return recording
-
-
-def _read(path: Path) -> Recording:
-    with hdf5.reading(path) as file:
-        layout.check_header(file, path)
-        if not layout.is_finished(file):
-            raise InputError(
-                f"{path.name} is an unfinished recording whose samples are in "
-                f"{journal_path(path).name}; put that file beside it."
-            )
-        return layout.read_contents(file, path)
 
 
 def write_session(path: Path, recording: Recording, progress: Progress = ignore_progress) -> None:
@@ -80,7 +69,7 @@ def edit_session(path: Path, change: Callable[[Recording], Recording]) -> None:
             raise InputError(
                 f"{path.name} is not finished; stop the recording, or make room on its disk, first."
             )
-        changed = change(_read(path))
+        changed = change(layout.read_finished(path))
         if not os.access(path, os.W_OK):
             raise InputError(f"{path.name} is read-only; export a copy, and work on that.")
         hdf5.remove_parts(path.resolve())
@@ -116,7 +105,7 @@ def _recover(path: Path) -> Recording | None:
     journal = journal_path(path)
     try:
         with journal.open("rb") as file:
-            abandoned = try_lock(file)
+            abandoned = is_abandoned(file)
             state = _state_of(path, journal_session_id(path))
             if state == "unfinished" and (kept := _finish_or_read(path, abandoned)) is not None:
                 return kept

@@ -12,10 +12,11 @@ from workstation.model import Estimate, Gap, Marker
 from workstation.model.recording import Count, ShownFit
 from workstation.model.reference import ReferenceRate
 
+from .probe import MAX_DEFLATE_RATIO
+
 T = TypeVar("T")
 
 _MAX_ROWS = 50_000_000
-_MAX_DEFLATE_RATIO = 1100
 
 
 def storable(text: str) -> str:
@@ -56,7 +57,7 @@ def numbered(parent: Any, name: str) -> list[Any]:
 
 def checked_column(dataset: Any) -> Any:
     """Return a dataset that has one dimension and really holds the rows that it claims."""
-    if dataset.ndim != 1 or dataset.nbytes > _MAX_DEFLATE_RATIO * dataset.id.get_storage_size():
+    if dataset.ndim != 1 or dataset.nbytes > MAX_DEFLATE_RATIO * dataset.id.get_storage_size():
         raise ValueError(f"{dataset.name} is not a column")
     return dataset
 

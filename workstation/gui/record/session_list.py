@@ -1,18 +1,19 @@
 """The recorded sessions: search them, open one, correct one, and follow a subject's rate."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTableWidget, QWidget
 
 from workstation.analysis.history import session_history
-from workstation.folders import user_folder
+from workstation.folders import sessions_folder
 from workstation.model import clock_text
 from workstation.model.recording import pretence_of
 from workstation.storage.listing import SessionEntry
 
-from ..folders import show_folder
+from ..folders import change_sessions_folder, show_folder
 from ..jobs import while_alive
 from ..stored_edits import edit_stored
 from ..visit.code_dialog import LONGEST_CODE
@@ -44,6 +45,7 @@ class SessionList(QWidget):
         self._context = context
         self._entries: list[SessionEntry] = []
         self._editing: SessionEntry | None = None
+        self._folder = Path()
         self.search = QLineEdit(placeholderText="Search by date, subject, notes or sensor")
         self.search.setClearButtonEnabled(True)
         self.table = table("Sessions", _COLUMNS)
@@ -84,8 +86,14 @@ class SessionList(QWidget):
             )
         )
         details.setFixedWidth(380)
-        folder = button("Show the folder", "Open the folder of sessions", self._show_folder)
-        listing = column(self.search, (self.table, 1), row((self._count, 1), folder))
+        folder = button("Show the folder", "Open this session's folder", self._show_folder)
+        self.change_folder = button(
+            "Change the folder…",
+            "Choose where new sessions are recorded",
+            lambda: change_sessions_folder(self._context),
+        )
+        below = row((self._count, 1), folder, self.change_folder)
+        listing = column(self.search, (self.table, 1), below)
         self.setLayout(row((listing, 1), details, spacing=12))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -102,7 +110,9 @@ class SessionList(QWidget):
 
     def reload(self) -> None:
         if self.isVisible():
-            self._context.jobs.start(self, "", lambda _: session_history(), self._fill)
+            self._context.jobs.start(
+                self, "", lambda _: (sessions_folder(), session_history()), self._fill
+            )
 
     def save_edits(self) -> None:
         """Save the notes. Another code is saved only by the button, which asks first."""
@@ -149,7 +159,8 @@ class SessionList(QWidget):
             entry = replace(entry, notes=self.notes.toPlainText())
         return None if entry == self._editing else entry
 
-    def _fill(self, entries: list[SessionEntry]) -> None:
+    def _fill(self, listed: tuple[Path, list[SessionEntry]]) -> None:
+        self._folder, entries = listed
         chosen = self._editing.path if self._editing else None
         self._entries = entries
         self.table.blockSignals(True)
@@ -169,8 +180,8 @@ class SessionList(QWidget):
             matches = all(word in text for word in words)
             self.table.setRowHidden(number, not matches)
             found += matches
-        count = f"{found} of {len(self._entries)} shown"
-        self._count.setText(count if self._entries else "What you record will be listed here.")
+        count = f"{found} of {len(self._entries)} shown." if self._entries else "None yet."
+        self._count.setText(f"{count} New sessions go into {self._folder}")
 
     def _show_selected(self) -> None:
         self.save_edits()
@@ -199,7 +210,9 @@ class SessionList(QWidget):
             self._context.jobs.write("", lambda _: entry.path, while_alive(self, self.opened.emit))
 
     def _show_folder(self) -> None:
-        show_folder(self._context, user_folder("sessions"))
+        show_folder(
+            self._context, self._editing.path.parent if self._editing else sessions_folder()
+        )
 
 
 def _cells(entry: SessionEntry) -> list[str]:
