@@ -1,6 +1,8 @@
-"""The far end of a real pseudo-terminal, standing in for a sensor."""
+"""A stand-in for a sensor: the far end of a real pseudo-terminal or, on Windows, of a socket."""
 
 import os
+import socket
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -9,6 +11,8 @@ from pathlib import Path
 import pytest
 
 PATIENCE_S = 60
+
+needs_a_terminal = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
 
 def wait_until(condition):
@@ -19,37 +23,100 @@ def wait_until(condition):
     return result
 
 
+class _Terminal:
+    def __init__(self, link):
+        self.port = str(link)
+
+    def open(self):
+        import tty
+
+        self._master, self.slave = os.openpty()
+        tty.setraw(self.slave)
+        os.set_blocking(self._master, False)
+        Path(self.port).symlink_to(os.ttyname(self.slave))
+
+    def close(self):
+        Path(self.port).unlink()
+        os.close(self._master)
+        os.close(self.slave)
+
+    def write(self, data):
+        return os.write(self._master, data)
+
+    def read(self):
+        return os.read(self._master, 4096)
+
+
+class _Loopback:
+    """Like a terminal, it takes bytes while nobody listens, and they are lost."""
+
+    def __init__(self, _link):
+        self._address, self._lock = ("127.0.0.1", 0), threading.Lock()
+
+    def open(self):
+        self._server, self._client = socket.create_server(self._address), None
+        self._server.setblocking(False)
+        self._address = self._server.getsockname()
+        self.port = f"socket://127.0.0.1:{self._address[1]}"
+
+    def close(self):
+        with self._lock:
+            self._accept()
+            for each in filter(None, (self._client, self._server)):
+                each.close()
+
+    def _accept(self):
+        with suppress(BlockingIOError):
+            client = self._server.accept()[0]
+            if self._client:
+                self._client.close()
+            self._client = client
+            client.setblocking(False)
+            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            return True
+
+    def write(self, data):
+        with self._lock, suppress(ConnectionError):
+            while self._accept():
+                pass
+            if self._client:
+                return self._client.send(data)
+        return len(data)
+
+    def read(self):
+        with self._lock, suppress(ConnectionError):
+            self._accept()
+            if self._client:
+                return self._client.recv(4096)
+        return b""
+
+
 class Device:
     """`port` keeps its name from one plugging to the next, as a real one usually does."""
 
-    def __init__(self, port):
-        self.port = str(port)
+    def __init__(self, link):
         self.sent_at_s = []
         self._heard = b""
         self._streaming = None
-        self._master = None
+        self._line = (_Loopback if sys.platform == "win32" else _Terminal)(link)
         self.plug()
+        self.port = self._line.port
 
     def plug(self):
-        tty = pytest.importorskip("tty", reason="this system has no pseudo-terminals")
-        self._master, self._slave = os.openpty()
-        tty.setraw(self._slave)
-        os.set_blocking(self._master, False)
-        Path(self.port).symlink_to(os.ttyname(self._slave))
+        self._line.open()
+        self._is_plugged = True
 
     def unplug(self):
         self.pause()
-        if self._master is not None:
-            Path(self.port).unlink()
-            os.close(self._master)
-            os.close(self._slave)
-            self._master = None
+        if self._is_plugged:
+            self._line.close()
+            self._is_plugged = False
 
     def send(self, data):
         def send_some():
             nonlocal data
             with suppress(BlockingIOError):
-                data = data[os.write(self._master, data) :]
+                data = data[self._line.write(data) :]
             return not data
 
         wait_until(send_some)
@@ -58,11 +125,11 @@ class Device:
         """Say whether the near end has been set to this speed."""
         import termios
 
-        return termios.tcgetattr(self._slave)[4] == getattr(termios, f"B{baud}")
+        return termios.tcgetattr(self._line.slave)[4] == getattr(termios, f"B{baud}")
 
     def heard(self):
         with suppress(BlockingIOError):
-            self._heard += os.read(self._master, 4096)
+            self._heard += self._line.read()
         return self._heard
 
     def stream(self, encode, rate_hz):
@@ -74,7 +141,7 @@ class Device:
             while not stopping.wait(0.01):
                 while len(self.sent_at_s) - before < (time.monotonic() - began_s) * rate_hz:
                     with suppress(BlockingIOError):  # nobody is listening
-                        os.write(self._master, encode(len(self.sent_at_s)))
+                        self._line.write(encode(len(self.sent_at_s)))
                     self.sent_at_s.append(time.monotonic())
 
         self._streaming = (stopping, threading.Thread(target=run, daemon=True))

@@ -22,10 +22,12 @@ class Placed:
         return np.interp(np.arange(indices[-1] + 1), indices, times_s)
 
 
-def place(arrivals_s, stated_hz=None, stamps=None, counter=False, interrupt_at=None):
+def place(arrivals_s, stated_hz=None, stamps=None, counter=False, interrupt_at=None, since_s=None):
     """Feed a clock as the recorder does, given when each sample arrives."""
     placed = Placed(SampleClock(stated_hz, counter))
     clock, origin_s, next_s, first = placed.clock, 0.0, 0.0, 0
+    if since_s is not None:
+        clock.begin(since_s)
 
     def update(now_s):
         nonlocal origin_s
@@ -107,11 +109,12 @@ def test_unplugging_is_a_gap_however_short():
     )
 
 
-@pytest.mark.parametrize("new_hz", [10, 50])
+@pytest.mark.parametrize("new_hz", [10, 35, 50, 75, 200])
 def test_a_new_rate_is_taken_up_after_a_gap(new_hz):
     true_s = np.append(np.arange(0, 10, 1 / 25), np.arange(10, 50, 1 / new_hz))
     placed = place(in_bursts(true_s))
     assert placed.gaps
+    assert np.abs(placed.times_s - true_s).max() < 0.7
     assert all(8 < gap.start_s < 20 for gap in placed.gaps)
     assert 1 / np.diff(placed.times_s[-200:]).mean() == pytest.approx(new_hz, rel=0.025)
 
@@ -176,3 +179,20 @@ def test_any_arrivals_give_rising_times_with_every_gap_between_two_samples(
     for gap in placed.gaps:
         assert gap.start_s < gap.end_s
         assert not np.any((gap.start_s <= times_s) & (times_s < gap.end_s))
+
+
+@pytest.mark.parametrize("rate_hz", [12.5, 100])
+@pytest.mark.parametrize("took_s", [0, 0.35, 4])
+@pytest.mark.parametrize(("at_s", "silent_s"), [(0, 0), (3, 0), (20, 0), (20, 3)])
+def test_no_burst_stretches_time(rate_hz, took_s, at_s, silent_s):
+    before_s = np.arange(0, at_s, 1 / rate_hz)
+    burst_s = at_s + silent_s + np.linspace(0, took_s, 2000 if rate_hz > 50 else 500)
+    after_s = burst_s[-1] + np.arange(1, 30 * rate_hz) / rate_hz
+    true_s = np.concatenate([before_s, burst_s, after_s])
+    placed = place(in_bursts(true_s), since_s=0.0)
+    times_s = placed.times_s
+    assert np.max(times_s - true_s) < 0.7
+    assert np.abs(times_s - true_s)[-round(20 * rate_hz) :].max() < 0.5
+    assert np.diff(times_s[-100:]).mean() == pytest.approx(1 / rate_hz, rel=0.025)
+    assert any(abs(gap.end_s - burst_s[-1]) < 3 for gap in placed.gaps)
+    assert sum(gap.end_s - gap.start_s for gap in placed.gaps) > silent_s - 0.2

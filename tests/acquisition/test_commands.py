@@ -48,7 +48,9 @@ def samples_so_far(session):
         return len(open_session(session).channels[0].samples)
 
 
-@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "unplug"])
+@pytest.mark.parametrize(
+    "ending", [*(pytest.param(name, marks=posix_only) for name in ("SIGINT", "SIGTERM")), "unplug"]
+)
 def test_a_recording_ends_cleanly_and_exports_exactly(device, launch, breath, session, ending):
     process = launch("record", "--port", device.port, "--output", session, "--columns", "red,ir")
     wait_until(session.exists)
@@ -72,15 +74,27 @@ def test_the_rate_is_measured_and_a_wrong_one_is_warned_of(device, breath, sessi
     result = breath("record", "--port", device.port, "--output", session, *options)
     assert result.exit_code == 0
     assert "differs from the stated 60 Hz" in result.stderr
+    assert "Measuring; a rate in about" in result.stderr
+    assert "No breathing rate was given: the recording is shorter" in result.stderr
     pleth = json.loads(breath("info", session, "--json").stdout)["channels"][0]
     assert (pleth["role"], pleth["rate_hz"]) == ("ppg", pytest.approx(75, rel=0.03))
     recording = open_session(session)
     assert (recording.subject_code, recording.channels[0].region) == ("S07", "ear")
 
 
-@posix_only
+def test_a_recording_without_a_rate_says_why(device, launch, session):
+    process = launch("record", "--port", device.port, "--output", session, "--fs", 50)
+    wait_until(session.exists)
+    device.send(b"512\n" * 2500)
+    wait_until(lambda: samples_so_far(session) == 2500)
+    device.unplug()
+    assert "No breathing rate was given: no pulse. " in process.communicate(timeout=PATIENCE_S)[1]
+
+
 @pytest.mark.parametrize("moment", MOMENTS)
 def test_a_killed_recording_is_exact(session, moment):
+    if moment == "finishing" and sys.platform == "win32":
+        pytest.skip("needs signals")
     chance = random.Random(moment)
     after_s = chance.uniform(1.5, 3)
     outcome = kill_once(session, after_s, moment, chance)
@@ -178,5 +192,5 @@ def test_a_bad_scenario_is_refused(breath, tmp_path, option):
 
 def test_ports_and_profiles_are_listed(breath, monkeypatch):
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
-    assert "no serial ports" in breath("ports").stdout
+    assert all(words in breath("ports").stdout for words in ("no serial ports", "CMS50E"))
     assert "contec-v7" in breath("ports", "--profiles").stdout

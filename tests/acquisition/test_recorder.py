@@ -119,6 +119,7 @@ def test_the_lead_in_goes_back_no_further_than_the_sensor_was_on_this_person(hur
     wait_until(lambda: visit.rates_of(sensor) is not preview)
     assert visit.readings()[sensor].rate_bpm == pytest.approx(22, abs=1)
     source.run_to(110)
+    wait_until(lambda: sensor.status.samples == int(110 * RATE_HZ))
     visit.close()
     recording = open_session(recorder.path)
     assert 34 < recording.lead_in_s <= 47 and recording.duration_s - recording.lead_in_s < 5.5

@@ -10,7 +10,7 @@ import serial
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from tests.acquisition.device import Device, wait_until
+from tests.acquisition.device import Device, needs_a_terminal, wait_until
 from tests.protocols.frames import ENCODERS
 from workstation.acquisition.columns import plan_columns
 from workstation.acquisition.detect import detect
@@ -61,6 +61,21 @@ def test_an_oximeter_is_asked_to_start_and_to_stop(device, connect):
     wait_until(lambda: device.heard().startswith(bytes.fromhex(profile.start_hex)))
     sensor.disconnect()
     wait_until(lambda: device.heard().endswith(bytes.fromhex(profile.stop_hex)))
+
+
+def test_a_nonin_is_asked_for_format_2(device, connect):
+    connect(SerialSource(device.port, load_profile("nonin-2")))
+    assert wait_until(device.heard).hex(" ") == "02 70 04 02 02 00 78 03"
+
+
+@pytest.mark.parametrize(
+    "roles", ["ppg", "other ppg", "other respiration ppg", "other respiration ppg ppg"]
+)
+@pytest.mark.parametrize("profile", ["physiokit", "physiokit-due"])
+def test_physiokit_sends_one_to_four_columns(profile, roles):
+    count = len(roles.split())
+    columns = plan_columns(("",) * count, np.ones((9, count)), load_profile(profile))
+    assert (columns.roles, columns.are_guessed) == (tuple(roles.split()), count > 1)
 
 
 def test_a_sketch_that_waits_gets_its_key(device, connect):
@@ -139,6 +154,7 @@ def test_ports_have_readable_names_and_shared_serial_numbers_are_no_identity(mon
     ]
 
 
+@needs_a_terminal
 def test_a_port_that_will_not_open_is_explained(device, connect, tmp_path, monkeypatch):
     connect(SerialSource(device.port, Profile()))
     (tmp_path / "file").touch()
@@ -181,6 +197,7 @@ def test_detect_finds_the_format(device, protocol, rate_hz, words):
     assert found.summary.startswith(words)
 
 
+@needs_a_terminal
 def test_detect_finds_the_baud_of_a_sketch_that_waits_for_a_key(device):
     def encode(number):
         if not device.is_at(9600):

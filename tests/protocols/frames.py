@@ -1,5 +1,6 @@
 """A pleth value as each protocol sends it, with a pulse of 72 and a saturation of 97."""
 
+import binascii
 import struct
 
 
@@ -19,6 +20,11 @@ def openview(ir):
     return b"\x0a\xfa\x0a\x00\x02" + struct.pack("<iiBB", ir, 80_000, 97, 72) + b"\x00\x0b"
 
 
+def checked(text):
+    """A line of our own firmware."""
+    return b"%s*%04X\r\n" % (text.encode(), binascii.crc_hqx(text.encode(), 0))
+
+
 ENCODERS = {
     "text": lambda pleth: b"%d\r\n" % pleth,
     "contec": five_byte,
@@ -27,4 +33,5 @@ ENCODERS = {
     "nonin-2": lambda pleth: with_checksum(0x01, 0x80, pleth, 0),
     "nonin-7": lambda pleth: with_checksum(0x80, 0, pleth, 0),
     "openview": openview,
+    "openview-red-first": openview,
 }

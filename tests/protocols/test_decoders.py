@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.protocols.frames import ENCODERS, with_checksum
+from tests.protocols.frames import ENCODERS, checked, with_checksum
 from workstation.protocols import PROTOCOLS, TextDecoder
 
 NAN = float("nan")
@@ -25,6 +25,7 @@ NAN = float("nan")
         ("nonin-7", "81 7F 10 00 10", (0x7F10, NAN, NAN), ""),
         ("nonin-2", "01 81 64 00 E6", (100, NAN, NAN), ""),
         ("openview", "0A FA 0A 00 02 A0 86 01 00 80 38 01 00 61 48 00 0B", (1e5, 8e4, 97, 72), ""),
+        ("openview", "0A FA 0A 00 02 00 00 00 00 07 00 00 00 00 00 00 0B", (0, 7, NAN, NAN), ""),
     ],
 )
 def test_known_frames(protocol, frame, row, condition):
@@ -76,6 +77,8 @@ def test_a_real_contec_capture(real_data):
         ("Sensor ready\nred: ir:", "6 7", ("red", "ir"), (6, 7)),
         ("MAX30105 Basic Readings", " R[91] IR[104] G[2]", ("R", "IR", "G"), (91, 104, 2)),
         ("", " R[91] IR[104] G[0] Hz[99.87]", ("R", "IR", "G"), (91, 104, 0)),
+        ("", " R[91] IR[104] G[0] Hz[inf] INT! I[10000000]", ("R", "IR", "G"), (91, 104, 0)),
+        ("", " R[91] IR[104] G[0] Hz[99.87] I[1]", ("R", "IR", "G"), (91, 104, 0)),
         ("", "IR=104, BPM=71.43, Avg BPM=70", ("IR",), (104,)),
         ("", "red=9, ir=10, HR=-999, HRvalid=0, SPO2=97, SPO2Valid=1", ("red", "ir"), (9, 10)),
         ("Rate: 100", "R=91 IR=104", ("R", "IR"), (91, 104)),
@@ -96,6 +99,48 @@ def test_lines_as_sketches_print_them(opening, lines, names, row, line_end):
     text = f"{opening}\n" + f"{lines}\n" * 8
     np.testing.assert_equal(decoder.feed(text.replace("\n", line_end).encode()), [row] * 8)
     assert decoder.names == names
+
+
+def test_interrupt_flags_may_come_and_go():
+    tails = [b" I[1]"] * 5 + [b"", b" INT!", b" INT! I[10000000]"]
+    decoder = TextDecoder()
+    rows = decoder.feed(b"".join(b" R[1] IR[2] G[3] Hz[99.87]%s\r\n" % tail for tail in tails))
+    assert (rows, decoder.damaged) == ([(1, 2, 3)] * 8, 0)
+
+
+def test_the_newer_openview_sketch_has_another_order():
+    decoder = PROTOCOLS["openview-red-first"]()
+    (row,) = decoder.feed(bytes.fromhex("0A FA 0A 00 02 01 00 00 00 02 00 00 00 48 61 00 0B"))
+    named = dict(zip(decoder.names, row, strict=True))
+    assert named == {"red": 1, "ir": 2, "device_pulse": 72, "device_spo2": 97}
+
+
+ANNOUNCEMENT = checked("#BW1,MAX30102,100,262143,falling,red,ir")
+
+
+def test_our_firmware_is_understood_from_any_point_of_its_stream():
+    decoder = TextDecoder()
+    assert decoder.feed(checked("6,10,20")[3:] + checked("7,11,21")) == []
+    assert decoder.feed(ANNOUNCEMENT + checked("8,12,22")) == [(7, 11, 21), (8, 12, 22)]
+    assert (decoder.names, decoder.damaged) == (("counter", "red", "ir"), 0)
+
+
+def test_no_flipped_bit_or_lost_byte_passes_our_firmwares_checksum():
+    line = checked("812,104321,91234").rstrip()
+    spoiled = [line[:i] + line[i + 1 :] for i in range(len(line))]
+    for i, bit in np.ndindex(len(line), 8):
+        spoiled.append(line[:i] + bytes([line[i] ^ 1 << bit]) + line[i + 1 :])
+    decoder = TextDecoder()
+    assert len(decoder.feed(ANNOUNCEMENT + checked("1,2,3") + b"\n".join([*spoiled, b""]))) == 1
+    assert decoder.damaged >= len(spoiled)
+
+
+def test_samples_of_another_sketch_are_not_mixed_in():
+    decoder = TextDecoder()
+    decoder.feed(ANNOUNCEMENT + checked("1,2,3"))
+    other = checked("#BW1,MAX30102,100,262143,falling,ir,red")
+    assert decoder.feed(other + checked("0,3,2")) == []
+    assert "another sketch" in decoder.condition
 
 
 def test_a_whole_first_line_is_kept():

@@ -17,6 +17,8 @@ CATCH_UP_S = 1.5
 """After a silence, samples that were only held up have this long to arrive."""
 
 _USEFUL_SPAN_S = 0.5
+_SURPLUS_S = 0.5
+_JITTER_S = 0.05
 
 
 def host_time_s() -> float:
@@ -56,6 +58,25 @@ def stalls(
         if lateness_s[index:stop].min() - before_s > least_s:
             found.append(int(index))
     return found[1:]
+
+
+def burst(
+    positions: FloatArray, arrivals_s: FloatArray, period_s: float, least_lateness_s: float
+) -> range:
+    """Return the arrivals of a burst: one with more samples than there has been time to take.
+
+    `least_lateness_s` is the lateness of a punctual arrival before it.
+    """
+    lateness_s = arrivals_s - positions * period_s
+    lowest_s, slack_s = lateness_s.min(), _JITTER_S + period_s
+    if least_lateness_s - lowest_s < _SURPLUS_S + 2 * period_s:
+        return range(0)
+    first = int(np.argmax(lateness_s < least_lateness_s - slack_s))
+    # It began where samples first came too fast, which a silence before it hides for a while.
+    too_fast = (np.diff(lateness_s) < -period_s / 2) & (np.diff(arrivals_s) < SILENCE_S)
+    while first and too_fast[first - 1]:
+        first -= 1
+    return range(first, int(np.argmax(lateness_s < lowest_s + slack_s)) + 1)
 
 
 def measure_period(

@@ -5,7 +5,7 @@ delay. Then they become final and never change, so a live analysis equals a late
 """
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,13 +13,14 @@ import numpy as np
 from workstation.model import FloatArray, Gap, IntArray
 from workstation.storage.journal import Placement
 
-from .arrivals import CATCH_UP_S, SILENCE_S, envelope_slope, measure_period, stalls
+from .arrivals import CATCH_UP_S, SILENCE_S, burst, envelope_slope, measure_period, stalls
 from .pace import Pace, choose_pace
 from .stamps import StampScale, corners, scale_of
 
 STALLED = "the sensor stalled"
 _SKIPPED = "samples were lost"
 _RATE_CHANGED = "the sample rate changed"
+_BURST = "a burst of lines could not be timed"
 
 _MEASURING_S = 5.0
 _ANCHOR_EVERY_S = 1.0
@@ -36,11 +37,16 @@ class _Pending:
     """The samples without a final time, after the last one that has one, and their arrivals.
 
     A position counts sample steps, the missing ones too. `ends` are each arrival's last sample.
+    The arrivals of a `burst` have their positions squeezed into the time that they took to come.
     """
 
     positions: FloatArray
     ends: IntArray
     arrivals_s: FloatArray
+    burst: range = range(0)
+
+    def span_s(self, arrivals: range) -> float:
+        return float(self.arrivals_s[arrivals[-1]] - self.arrivals_s[arrivals[0]])
 
 
 class SampleClock:
@@ -52,6 +58,7 @@ class SampleClock:
         self._scale: StampScale | None = None
         self._period_s = self._arrival_period_s = 0.0
         self._count = 0
+        self._since_s: float | None = None
         # Once settled, the first entry of these two is the last sample that has a final time.
         self._arrivals: list[tuple[int, float]] = []
         self._stamps: list[float] = []
@@ -70,6 +77,10 @@ class SampleClock:
         self._arrivals.append((self._count - 1, arrival_s))
         if stamps is not None:
             self._stamps += stamps.tolist()
+
+    def begin(self, since_s: float) -> None:
+        """Note that nothing had arrived at `since_s`."""
+        self._since_s = since_s
 
     def interrupt(self, reason: str) -> None:
         """Note that there is a gap before the next sample."""
@@ -92,6 +103,7 @@ class SampleClock:
         if self.is_settled:
             pending, ready = self._pending(), True
             self._notice_new_rate(pending, origin_s)
+            pending = self._squeezed(pending, origin_s + self._first_s)
         else:
             pending, span_s = self._measure()
             ready = span_s >= _MEASURING_S
@@ -143,7 +155,31 @@ class SampleClock:
         self._period_s = self._arrival_period_s
         if not self.pace.follows_host:
             self._period_s = 1 / (stamped_hz or self.pace.rate_hz)
-        return pending, span_s
+        # A sensor or its link may have held the first samples back for a while.
+        earliest_s = np.inf if self._since_s is None else self._since_s - CATCH_UP_S
+        return self._squeezed(pending, earliest_s), span_s
+
+    def _burst_in(self, pending: _Pending, first_s: float) -> range:
+        """`first_s` is the host time of the first pending sample, or the earliest it can be."""
+        if not self.pace.follows_host or (self._scale and self._scale.tick_s):
+            return range(0)
+        positions = pending.positions[pending.ends] - pending.positions[0]
+        lateness_s = min(first_s, pending.arrivals_s[0] - positions[0] * self._period_s)
+        if not self.is_settled and np.isfinite(first_s):
+            lateness_s = first_s
+        found = burst(positions, pending.arrivals_s, self._period_s, lateness_s)
+        return range(max(found.start, int(self.is_settled)), found.stop)
+
+    def _squeezed(self, pending: _Pending, first_s: float) -> _Pending:
+        if not (found := self._burst_in(pending, first_s)):
+            return pending
+        low = pending.ends[found.start - 1] + 1 if found.start else 0
+        high = pending.ends[found[-1]]
+        took_s = pending.span_s(found)
+        steps = np.diff(pending.positions)
+        steps[low:high] = min(max(took_s / self._period_s, 0.5) / max(high - low, 1), 1.0)
+        positions = pending.positions[0] + np.append(0.0, np.cumsum(steps))
+        return replace(pending, positions=positions, burst=found)
 
     def _forced(self, pending: _Pending) -> dict[int, str]:
         return {
@@ -159,7 +195,9 @@ class SampleClock:
             least_s = _PLAYBACK_STALL_S
         positions = pending.positions[pending.ends]
         found = stalls(positions, pending.arrivals_s, self._arrival_period_s, least_s)
-        return dict.fromkeys(found, STALLED) | self._forced(pending)
+        edges = (pending.burst.start, pending.burst.stop) if pending.burst else ()
+        around_burst = {edge: _BURST for edge in edges if 0 < edge < len(positions)}
+        return around_burst | dict.fromkeys(found, STALLED) | self._forced(pending)
 
     def _times(self, pending: _Pending, origin_s: float) -> tuple[FloatArray, dict[int, str]]:
         """Return every pending sample's time, and the samples that follow a gap with its reason."""
@@ -201,6 +239,9 @@ class SampleClock:
         onset_s = _onset_s(pending, slice(None), pending.positions[0], self._period_s)
         if abs(onset_s - origin_s - self._first_s) < 0.4 or np.ptp(arrivals_s) < CATCH_UP_S:
             return
+        found = self._burst_in(pending, origin_s + self._first_s)
+        if found and pending.span_s(found) < CATCH_UP_S:
+            return
         period_s = envelope_slope(positions, arrivals_s)
         if period_s > 0 and abs(period_s / self._period_s - 1) > 0.1:
             self._period_s = self._arrival_period_s = period_s
@@ -221,6 +262,8 @@ class SampleClock:
             if self.pace.follows_host:
                 self._period_s = self._arrival_period_s
         cut = int(pending.ends[last])
+        if last in pending.burst and pending.span_s(pending.burst) < CATCH_UP_S:  # or a new rate
+            self._breaks.setdefault(self._first + int(pending.ends[pending.burst[-1]]) + 1, _BURST)
         del self._arrivals[:last]
         del self._stamps[:cut]
         self._first += cut

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
@@ -57,6 +57,10 @@ def needs_a_look(names: Sequence[str], profile: Profile) -> bool:
 
 def plan_columns(names: Sequence[str], rows: FloatArray, profile: Profile) -> Columns:
     """Take the roles from the profile, else from the columns' names, else from the first rows."""
+    layout = next((roles for roles in profile.layouts if len(roles) == len(names)), ())
+    if layout and not profile.columns:
+        planned = plan_columns(names, rows, replace(profile, columns=layout))
+        return replace(planned, are_guessed=len(names) > 1)
     # Numbers such as "BPM=72" never become columns, so there may be nothing left to skip.
     if set(profile.columns[len(names) :]) - {"skip"}:
         raise InputError(

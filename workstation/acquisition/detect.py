@@ -10,13 +10,13 @@ from workstation.protocols import PROTOCOLS, TextDecoder
 
 from .arrivals import host_time_s, measure_period
 from .columns import plan_columns
-from .profiles import Profile, load_profile
+from .profiles import Profile, as_announced, load_profile
 from .serial_source import SerialSource
 from .source import SourceLost
 
 _SPEEDS = (
     *((115200, "N"), (9600, "N"), (57600, "N"), (19200, "O"), (19200, "N"), (38400, "N")),
-    *((250000, "N"), (230400, "N"), (500000, "N"), (921600, "N")),
+    *((250000, "N"), (230400, "N"), (500000, "N"), (921600, "N"), (2000000, "N")),
 )
 _FIRST_LISTEN_S = 3.5  # an Arduino restarts when its port is opened
 _LISTEN_S = 1.0
@@ -24,7 +24,8 @@ _MEASURE_S = 2.0
 _MIN_ROWS = 5
 _MIN_DECODED_SHARE = 0.7
 # What the sensors that wait to be asked are sent, at their own baud, when nothing is heard.
-_ASKED = ("contec-v7", "nonin-7")
+# A Nonin that knows both formats is left in the last, which has the finer wave.
+_ASKED = ("contec-v7", "nonin-2", "nonin-7")
 
 _Heard = list[tuple[bytes, float]]
 
@@ -121,9 +122,10 @@ def _describe(protocol: str, baud: int, parity: str, heard: _Heard) -> Detection
     if protocol in ("contec", "berrymed"):  # the same bytes, at 60 and at 100 Hz
         protocol = "contec" if rate_hz < 80 else "berrymed"
     profile = replace(load_profile(protocol), baud=baud, parity=parity)
+    announced = as_announced(profile, decoder)
     columns = plan_columns(
-        decoder.names, np.array([r for rows, _ in batches for r in rows]), profile
+        decoder.names, np.array([r for rows, _ in batches for r in rows]), announced
     )
     names = ", ".join(channel.name for channel in columns.channels)
-    summary = f"{profile.title} at {baud} baud: {names}; about {rate_hz:.0f} samples a second."
+    summary = f"{announced.title} at {baud} baud: {names}; about {rate_hz:.0f} samples a second."
     return Detection(profile, summary)

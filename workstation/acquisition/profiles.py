@@ -6,13 +6,14 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from workstation.folders import resource_path, user_folder
 from workstation.formats.output import replacing
 from workstation.model import InputError, Polarity, Role
-from workstation.protocols import PROTOCOLS
+from workstation.protocols import PROTOCOLS, Decoder, TextDecoder
 
 COLUMN_ROLES = ("time", "counter", *Role, "skip")
 
@@ -42,6 +43,7 @@ class Profile:
     keep_alive_hex: str = ""
     stop_hex: str = ""
     parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    layouts: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         if self.protocol not in PROTOCOLS:
@@ -54,11 +56,29 @@ class Profile:
             raise InputError(f"The parity cannot be '{self.parity}'; choose N, E or O.")
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
             raise InputError(f"The sample rate cannot be {self.rate_hz:g}; give one above 0 Hz.")
-        for role in self.columns:
+        for role in chain(self.columns, *self.layouts):
             if role not in COLUMN_ROLES:
                 raise InputError(f"'{role}' is no role; choose from {', '.join(COLUMN_ROLES)}.")
-        if self.columns and not set(self.columns).intersection(Role):
+        if any(roles and set(roles).isdisjoint(Role) for roles in (self.columns, *self.layouts)):
             raise InputError("No column is left to record; give one a role such as ppg.")
+
+
+def as_announced(profile: Profile, decoder: Decoder) -> Profile:
+    """Add what the sensor has said of itself, if anything. What the user stated stands."""
+    if not isinstance(decoder, TextDecoder) or (said := decoder.announcement) is None:
+        return profile
+    is_one_short = len(profile.columns) == len(said.columns) and "counter" not in profile.columns
+    is_known = profile.polarity is not Polarity.UNKNOWN
+    return replace(
+        profile,
+        title=said.name if profile.name == "text" else profile.title,
+        rate_hz=profile.rate_hz or said.rate_hz,
+        columns=("counter", *profile.columns) if is_one_short else profile.columns,
+        unit=profile.unit or "counts",
+        polarity=profile.polarity if is_known else Polarity(said.polarity),
+        full_scale=profile.full_scale or (0.0, said.full_scale),
+        layouts=(),
+    )
 
 
 def all_profiles() -> list[Profile]:
@@ -127,6 +147,7 @@ def _read(path: Path) -> Profile:
             fields["full_scale"] = (low, high)
         fields["title"], fields["unit"] = str(fields["title"]), str(fields.get("unit", ""))
         fields["columns"] = tuple(fields.get("columns", ()))
+        fields["layouts"] = tuple(map(tuple, fields.get("layouts", ())))
         fields["polarity"] = Polarity(fields.get("polarity", Polarity.UNKNOWN))
         tables = {**fields.get("parameters", {})}
         fields["parameters"] = {plugin: {**values} for plugin, values in tables.items()}

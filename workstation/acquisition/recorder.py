@@ -21,6 +21,7 @@ from .clock import STALLED
 from .disk import low_disk_warning, room_bytes
 from .live_rates import LiveRates
 from .sensor import LinkState, Sensor
+from .sleep import kept_awake
 from .track import Batch, Track
 
 _COMMIT_EVERY_S = 0.25
@@ -87,8 +88,7 @@ class Recorder:
             self._start(subject_code, notes, purpose)
 
     def _start(self, subject_code: str, notes: str, purpose: str) -> None:
-        device = "; ".join(stream.sensor.source.title for stream in self._streams)
-        now = datetime.now().astimezone()
+        device, now = self._device, datetime.now().astimezone()
         details = Recording(self.path.stem, (), now, device, subject_code, notes, purpose=purpose)
         try:
             if (room := room_bytes(self.path)) <= 0:
@@ -130,6 +130,10 @@ class Recorder:
         with self._starting:
             if self._thread:
                 self._thread.join()
+
+    @property
+    def _device(self) -> str:
+        return "; ".join(stream.sensor.source.title for stream in self._streams)
 
     @property
     def is_running(self) -> bool:
@@ -209,6 +213,11 @@ class Recorder:
             self._entries.append(lambda journal: journal.add_remark(sentence))
 
     def _run(self, journal: Journal) -> None:
+        with kept_awake():
+            self._record(journal)
+            self._finish(journal)
+
+    def _record(self, journal: Journal) -> None:
         try:
             while not self.problem and not self._stopping.wait(_COMMIT_EVERY_S):
                 self._add_samples(journal, host_time_s())
@@ -223,7 +232,6 @@ class Recorder:
         except Exception as error:
             _log.info("Recording failed", exc_info=True)
             self.problem = f"Recording stopped: something unexpected went wrong ({error})."
-        self._finish(journal)
 
     def _finish(self, journal: Journal) -> None:
         self.stop_listening()
@@ -303,17 +311,19 @@ class Recorder:
                 columns = replace(batch.columns, channels=channels)
                 stream.track = Track(columns, sensor.source.profile.rate_hz, _KEPT_S)
                 journal.add_stream(stream.number, channels)
+                journal.set_texts(device=self._device)  # a sensor may have said its name by now
                 self._remark(columns.remark, stream)
                 self._first_arrival_s = self._first_arrival_s or max(batch.arrival_s, self._made_s)
+            self._remark(batch.remark, stream)
             blocks.append(stream.track.add(batch))
         return blocks
 
     def _remark_on_end(self, stream: _Stream) -> None:
-        status, source = stream.sensor.status, stream.sensor.source
+        status, reason = stream.sensor.status, stream.sensor.silence_reason
         if damaged := status.damaged - stream.damaged_before:
             self._remark(f"Damaged lines or packets that were dropped: {damaged}.", stream)
         if status.state in _LOST:
-            sentence = f"The samples ended before the recording did: {source.lost_reason}."
+            sentence = f"The samples ended before the recording did: {reason}."
             self._remark(sentence, stream)
 
     def _silence_of(self, stream: _Stream, track: Track, until_s: float) -> tuple[Gap, ...]:
@@ -321,7 +331,7 @@ class Recorder:
         state = stream.sensor.status.state
         if state not in _LAST_GAP_S or not track.channels() or self._origin_s is None:
             return ()
-        reason = stream.sensor.source.lost_reason if state in _LOST else STALLED
+        reason = stream.sensor.silence_reason or STALLED
         gap = Gap(track.channels()[0].duration_s, until_s - self._origin_s, reason)
         return (gap,) if gap.end_s - gap.start_s >= _LAST_GAP_S[state] else ()
 

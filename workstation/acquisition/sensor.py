@@ -12,10 +12,13 @@ from enum import StrEnum
 import numpy as np
 
 from workstation.model import Channel, Gap, InputError, Recording, Timing
-from workstation.protocols import PROTOCOLS, Row, TextDecoder
+from workstation.protocols import PROTOCOLS, TextDecoder
 
 from .arrivals import host_time_s
 from .columns import Columns, needs_a_look, plan_columns
+from .profiles import as_announced
+from .restarts import Arrival, RestartWatch
+from .sleep import SLEPT, SleepWatch
 from .source import Source, SourceLost
 from .track import Batch, Track
 
@@ -68,7 +71,8 @@ class Sensor:
         self.track: Track | None = None
         self._decoder = PROTOCOLS[source.profile.protocol]()
         self._columns: Columns | None = None
-        self._held: list[tuple[list[Row], float]] = []
+        self._restarts = RestartWatch()
+        self._held: list[Arrival] = []
         self._listener: Callable[[Batch], None] | None = None
         self._lead_in: deque[Batch] = deque()
         self._lead_in_rows = 0
@@ -117,6 +121,7 @@ class Sensor:
         """Drop every sample so far, as they are of somebody else. Time starts again at 0."""
         with self._lock:
             self.track, self._held, self._lead_in, self._lead_in_rows = None, [], deque(), 0
+            self._restarts.release()
 
     def name_columns(self, roles: tuple[str, ...]) -> None:
         """Start afresh, with these roles for the columns."""
@@ -128,6 +133,11 @@ class Sensor:
     @property
     def columns(self) -> Columns | None:
         return self._columns
+
+    @property
+    def silence_reason(self) -> str:
+        """Why there have been no samples since the last one, if that is known."""
+        return self._after_gap
 
     @property
     def status(self) -> SensorStatus:
@@ -208,18 +218,18 @@ class Sensor:
     def _run(self) -> None:
         try:
             while not self._stopping.is_set():
+                sleep = SleepWatch()
                 try:
-                    self._read_until_stopped()
+                    self._read_until_stopped(sleep)
                 except SourceLost:
-                    with self._lock:
-                        self._release_held()
-                    self._after_gap = self.source.lost_reason
+                    self._release_all()
+                    slept = sleep.has_slept() or self._after_gap == SLEPT
+                    self._after_gap = SLEPT if slept else self.source.lost_reason
                     self._agreed.clear()
                     self._is_lost = True
                     self.source.close()
                     self._wait_for_return()
-            with self._lock:
-                self._release_held()
+            self._release_all()
         except InputError as error:
             self._failure = str(error)
         except Exception as error:
@@ -230,17 +240,19 @@ class Sensor:
                 self._write(self.source.profile.stop_hex)
                 self.source.close()
 
-    def _read_until_stopped(self) -> None:
-        stopping = False
+    def _read_until_stopped(self, sleep: SleepWatch) -> None:
+        stopping, now_s = False, self._opened_s
         while not stopping:
             stopping = self._stopping.is_set()
             data = self.source.read()
-            now_s = host_time_s()
+            since_s, now_s = now_s, host_time_s()
             self._heard_s = now_s if data else self._heard_s
+            if sleep.has_slept():
+                self._decoder.restart()
+                self._after_gap = SLEPT
             rows = self._decoder.feed(data) if data else []
             with self._lock:
-                if rows:
-                    self._take(rows, now_s)
+                self._take(Arrival(rows, since_s, now_s, self._after_gap))
                 if self.track and now_s - self._placed_s >= _PLACE_EVERY_S:
                     self._placed_s = now_s
                     if not self.track.clock.is_settled:
@@ -251,22 +263,43 @@ class Sensor:
                 # An even pause would beat against the sample rate, and bias the clock.
                 self._stopping.wait(random.uniform(0.005, 0.02))
 
-    def _take(self, rows: list[Row], now_s: float) -> None:
-        self._held.append((rows, now_s))
-        looking = self._columns is None and needs_a_look(self._decoder.names, self.source.profile)
-        if not looking or now_s - self._held[0][1] >= _LOOK_S:
+    def _take(self, arrival: Arrival) -> None:
+        decoder = self._decoder
+        if arrival.rows:
+            self._after_gap = ""
+        is_numbered = isinstance(decoder, TextDecoder) and decoder.announcement is not None
+        self._held += self._restarts.take(arrival, is_numbered)
+        if not self._held:
+            return
+        looking = self._columns is None and needs_a_look(decoder.names, self.source.profile)
+        if not looking or self._held[-1].arrival_s - self._held[0].arrival_s >= _LOOK_S:
+            self._release_held()
+
+    def _release_all(self) -> None:
+        with self._lock:
+            self._held += self._restarts.release()
             self._release_held()
 
     def _release_held(self) -> None:
         held, self._held = self._held, []
         if held and self._columns is None:
-            first_rows = np.array([row for rows, _ in held for row in rows])
-            self._columns = plan_columns(self._decoder.names, first_rows, self.source.profile)
-        for rows, arrival_s in held:
+            source, profile = self.source, as_announced(self.source.profile, self._decoder)
+            source.title = source.title.replace(source.profile.title, profile.title, 1)
+            source.profile = profile
+            first_rows = np.array([row for arrival in held for row in arrival.rows])
+            self._columns = plan_columns(self._decoder.names, first_rows, profile)
+        for arrival in held:
             assert self._columns
+            rows, arrival_s = arrival.rows, arrival.arrival_s
             self.track = self.track or Track(self._columns, self.source.profile.rate_hz, KEPT_S)
-            batch = Batch(self._columns, np.array(rows), arrival_s, self._after_gap)
-            self._after_gap = ""
+            batch = Batch(
+                self._columns,
+                np.array(rows),
+                arrival_s,
+                arrival.after_gap,
+                arrival.since_s,
+                arrival.remark,
+            )
             if self._listener:
                 self._listener(batch)
             self.track.add(batch)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 from contextlib import suppress
 from typing import Any
@@ -10,11 +11,26 @@ import serial
 
 from workstation.model import InputError
 
-from .ports import Port, serial_ports
+from .ports import Port, is_shared, serial_ports
 from .profiles import Profile
 from .source import Source, SourceLost
 
 _READ_BYTES = 2**16
+# pyserial passes Windows' error on only as text, whose words are in the user's language.
+_WINDOWS_ERROR = re.compile(r"Error\(\d+, .*, None, (\d+)\)")
+_WINDOWS_ERRNOS = {2: errno.ENOENT, 3: errno.ENOENT, 5: errno.EBUSY, 32: errno.EBUSY}
+_WINDOWS_ERRNOS |= {433: errno.ENODEV, 1167: errno.ENODEV}
+_WINDOWS_REMEDIES = {
+    31: (
+        "The driver of {} says that the device is not working (Windows error 31); plug it in "
+        "again, and if it has a CH340 chip, go back to an older driver, as newer ones refuse "
+        "counterfeit chips."
+    ),
+    121: (
+        "{} does not answer (Windows error 121); if it is a Bluetooth device, switch it on, bring "
+        "it near, and try again."
+    ),
+}
 
 if sys.platform == "win32":
     _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -78,7 +94,7 @@ class SerialSource(Source):
 
     @property
     def is_recognisable(self) -> bool:
-        return bool(self._identity)
+        return bool(self._identity) and not is_shared(self._identity)
 
     def find_again(self) -> bool:
         same = [port.device for port in serial_ports() if port.identity == self._identity]
@@ -96,8 +112,14 @@ class SerialSource(Source):
 
 def _remedy(device: str, error: Exception) -> str:
     number, text = getattr(error, "errno", None), str(error)
-    # Windows calls a busy port "access denied".
-    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
+    if match := _WINDOWS_ERROR.search(text):
+        code = int(match[1])
+        if (number := _WINDOWS_ERRNOS.get(code)) is None:
+            other = (
+                f"Windows cannot open {{}} (error {code}); plug it in again, and check the baud."
+            )
+            return _WINDOWS_REMEDIES.get(code, other).format(device)
+    if number in (errno.EBUSY, errno.EAGAIN):
         return (
             f"{device} is in use by another program; close the Arduino Serial Monitor or whatever "
             "else has it open, and try again."
@@ -107,7 +129,7 @@ def _remedy(device: str, error: Exception) -> str:
             f"You have no permission to use {device}; run 'sudo usermod -aG {_group_of(device)} "
             "$USER', then log out and in again."
         )
-    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
+    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
         return (
             f"There is no port {device}; plug the sensor in, and see 'breath ports' for its name."
         )

@@ -19,12 +19,17 @@ _MAX_HELD_S = 3600.0
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """The rows of one read, with every column. `after_gap` is the reason of a gap before them."""
+    """The rows of one read, with every column. `after_gap` is the reason of a gap before them.
+
+    `since_s` is the time of the read before, and `remark` a sentence for the session.
+    """
 
     columns: Columns
     rows: FloatArray
     arrival_s: float
     after_gap: str = ""
+    since_s: float | None = None
+    remark: str = ""
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,8 @@ class Track:
     def add(self, batch: Batch) -> FloatArray:
         """Take in a batch, and return its channels' columns."""
         rows = batch.rows[:, self.columns.kept]
+        if not self.count and batch.since_s is not None:
+            self.clock.begin(batch.since_s)
         if batch.after_gap:
             self.clock.interrupt(batch.after_gap)
         stamps = None if self.columns.clock is None else batch.rows[:, self.columns.clock]

@@ -2,7 +2,7 @@
 
 import click
 
-from workstation.acquisition.ports import serial_ports
+from workstation.acquisition.ports import MISSING_PORT_ADVICE, serial_ports
 from workstation.acquisition.profiles import all_profiles
 
 from .progress import ProgressLine
@@ -23,6 +23,7 @@ def command(device: str | None, profiles: bool) -> None:
             click.echo(f"{port.device:<18} {port.description}".rstrip())
     else:
         click.echo("There are no serial ports. Plug a sensor in, or try `breath simulate`.")
+        click.echo(MISSING_PORT_ADVICE)
 
 
 def _detect(device: str) -> None:

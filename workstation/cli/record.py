@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -11,11 +12,13 @@ from typing import Any, TypeVar
 
 import click
 
+from workstation.acquisition.live_rates import LiveRates
 from workstation.acquisition.profiles import load_profile
+from workstation.acquisition.reading import reading_of
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.sensor import LinkState, Sensor
 from workstation.acquisition.serial_source import SerialSource
-from workstation.model import InputError, clock_text
+from workstation.model import InputError, Recording, advice_for, clock_text
 from workstation.storage import edit_session, open_session
 
 from .interruption import until_interrupted
@@ -144,6 +147,11 @@ class _Watch:
             rate = f"{window.rate_bpm:.1f}/min" if window.rate_bpm else f"-- ({window.reason})"
             pulse = f", pulse {window.pulse_bpm:.0f}/min" if window.pulse_bpm else ""
             self._once(sensor, window, f"{prefix} Breathing {rate}{pulse}")
+        if status.state is LinkState.STREAMING:
+            reading = reading_of(rates)
+            wait = f"{reading.reason}; a rate in about {reading.countdown_s} s."
+            if reading.countdown_s:
+                self._once((sensor, "wait"), reading.reason, f"{prefix} {wait}")
         self._once((sensor, "analysis"), rates.problem, rates.problem and f"Note: {rates.problem}")
         if status.state is LinkState.LOST and self._reconnect:
             sensor.reconnect()
@@ -154,6 +162,22 @@ class _Watch:
         if text and self._said.get(topic) != value:
             self._said[topic] = value
             _say(text)
+
+
+def _why_no_rate(rates: LiveRates, recording: Recording) -> str:
+    """Return a sentence if none of the sensor's windows was given a rate."""
+    channels = rates.settings and rates.settings.channels
+    own = (result for result in recording.results if result.settings.channels == channels)
+    estimates = [estimate for result in own for estimate in result.estimates]
+    if any(estimate.rate_bpm for estimate in estimates):
+        return ""
+    if rates.problem:
+        return f"No breathing rate was given. {rates.problem}"
+    if not estimates:
+        return "No breathing rate was given: the recording is shorter than one window."
+    reasons = Counter(estimate.reason.partition(":")[0] for estimate in estimates)
+    reason = reasons.most_common(1)[0][0]
+    return f"No breathing rate was given: {reason}. {advice_for(reason)}".rstrip()
 
 
 def _conclude(recorder: Recorder, sensors: list[Sensor], channel: str | None) -> None:
@@ -168,6 +192,9 @@ def _conclude(recorder: Recorder, sensors: list[Sensor], channel: str | None) ->
     recording = open_session(recorder.path)
     for remark in recording.remarks:
         _say(f"Note: {remark}")
+    for sensor in sensors:
+        if why := _why_no_rate(recorder.rates[sensor], recording):
+            _say(f"{sensor.name}: {why}" if len(sensors) > 1 else why)
     with suppress(OSError):
         click.echo(
             f"Saved {recorder.path}: {recording.duration_s:.1f} s, gaps: {len(recording.gaps)}"

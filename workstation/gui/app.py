@@ -48,8 +48,9 @@ def make_application() -> QApplication:
     application.setApplicationName("Breath Workstation")
     application.setDesktopFileName("breath-workstation")
     # Each call into Qt gives up Python's lock. With a job running, getting it back costs this
-    # interval, and the usual 5 ms makes painting crawl.
-    sys.setswitchinterval(0.0002)
+    # interval, and the usual 5 ms makes painting crawl. Windows waits in whole milliseconds, so
+    # less would be no wait at all, and a waiting thread would spin.
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0002)
     collect_garbage_on_this_thread(application)
     _keep_memory_compact()
     return application

@@ -4,7 +4,7 @@ from .contec import ContecV7Decoder
 from .decoder import Decoder, Row
 from .five_byte import BerryMedDecoder, ContecDecoder
 from .nonin import NoninFormat2Decoder, NoninFormat7Decoder
-from .openview import OpenViewDecoder
+from .openview import OpenViewDecoder, OpenViewRedFirstDecoder
 from .text import TextDecoder
 
 PROTOCOLS: dict[str, type[Decoder]] = {
@@ -15,6 +15,7 @@ PROTOCOLS: dict[str, type[Decoder]] = {
     "nonin-2": NoninFormat2Decoder,
     "nonin-7": NoninFormat7Decoder,
     "openview": OpenViewDecoder,
+    "openview-red-first": OpenViewRedFirstDecoder,
 }
 
 __all__ = ["PROTOCOLS", "Decoder", "Row", "TextDecoder"]

@@ -4,12 +4,16 @@ import re
 from collections import Counter, deque
 from itertools import pairwise
 
+from .checked_lines import Announcement, announcement_in, checked_text, sample_in
 from .decoder import NO_FINGER, Decoder, Row
 from .text_line import Line, header_names, parse_line
 
 _MAX_LINE_BYTES = 512
 _LINES_TO_LEARN = 5
 _MAX_HELD_LINES = 40
+_MAX_UNANNOUNCED_ROWS = 1000
+
+_ANOTHER_SKETCH = "The sensor has another sketch now; connect it again"
 
 _LINE_END = re.compile(rb"[\r\n]")
 _KEY_PROMPT = re.compile(r"(press|send|hit|type) (any|a) (key|char)", re.IGNORECASE)
@@ -21,12 +25,18 @@ _ONCE_A_BEAT = {(letter,) for letter in "ABMNQ"}  # PulseSensor's lines for its 
 
 
 class TextDecoder(Decoder):
-    """`message` is the latest line of words, and `wants_key` says that it asks for a key."""
+    """`message` is the latest line of words, and `wants_key` says that it asks for a key.
+
+    Once a sensor has made an `announcement`, only lines with the right checksum count.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.message = ""
         self.wants_key = False
+        self.announcement: Announcement | None = None
+        self._is_as_announced = False
+        self._unannounced: deque[Row] = deque(maxlen=_MAX_UNANNOUNCED_ROWS)
         self._labels: tuple[str, ...] = ()
         self._one_line_a_row = True
         self._parts: dict[str, float] = {}
@@ -43,6 +53,10 @@ class TextDecoder(Decoder):
         self.dropped_bytes += len(rest) - len(self._buffer)
         rows: list[Row] = []
         for raw in filter(None, lines):
+            checked = checked_text(raw) if len(raw) <= _MAX_LINE_BYTES else ""
+            if checked or self.announcement:
+                rows += self._take_checked(checked, raw)
+                continue
             text = raw.decode(errors="replace") if len(raw) <= _MAX_LINE_BYTES else "\ufffd"
             line = parse_line(text)
             if line is None:
@@ -57,7 +71,31 @@ class TextDecoder(Decoder):
     def restart(self) -> None:
         super().restart()
         self._parts.clear()
+        self._unannounced.clear()
         self._learning = self._at_first_line = True
+        self._is_as_announced = False
+
+    def _take_checked(self, text: str, raw: bytes) -> list[Row]:
+        """Samples wait for an announcement, which says that they are what they were before."""
+        if text.startswith("!"):
+            self.message, self.condition = text[1:], _said(text[1:])
+        elif announcement := announcement_in(text):
+            if not self.names:
+                self.announcement, self.names = announcement, ("counter", *announcement.columns)
+            if announcement != self.announcement or self.condition == _ANOTHER_SKETCH:
+                self._unannounced.clear()
+            self._is_as_announced = announcement == self.announcement
+            self.condition = "" if self._is_as_announced else _ANOTHER_SKETCH
+        elif row := sample_in(text):
+            self._unannounced.append(row)
+        else:
+            self._drop(raw)
+        if not self._is_as_announced or not self._unannounced:
+            return []
+        rows = [row for row in self._unannounced if len(row) == len(self.names)]
+        self._unannounced.clear()
+        self.condition, self._learning = "", False
+        return rows
 
     def _hear(self, text: str, raw: bytes) -> None:
         """Deal with a line that holds no values: a header, a banner, a complaint or noise."""
@@ -66,7 +104,7 @@ class TextDecoder(Decoder):
             self.message = words
             self.wants_key |= bool(_KEY_PROMPT.search(words))
             if _FAULT.search(words):
-                self.condition = f"The sensor says: {words[:100]}"
+                self.condition = _said(words)
         if not self.names and (names := header_names(text)):
             # Of two candidates the earlier stands, unless the later is plainly a list.
             is_list = bool(re.search(r"[,;\t:]", text))
@@ -136,6 +174,10 @@ class TextDecoder(Decoder):
         self.condition = NO_FINGER if "no finger" in line.remark.lower() else ""
         self.wants_key = False
         return [row]
+
+
+def _said(words: str) -> str:
+    return f"The sensor says: {words[:100]}"
 
 
 def _shape_of(line: Line) -> tuple[str, ...]:

@@ -19,6 +19,8 @@ _FIELD = re.compile(
         (?P<value>{_NUMBER})(?:\ ?(?:{_UNIT}))?\]?(?:[\s,;|/]+|$)""",
     re.IGNORECASE | re.VERBOSE,
 )
+# SparkFun's interrupt example adds its pin's state and the chip's flags to some lines.
+_INTERRUPT_FLAGS = re.compile(r"(?<=\])(?: INT!)? I\[[01]{1,8}\]$")
 _WORDS = re.compile(r"[A-Za-z ?!.()]*")
 
 
@@ -33,7 +35,7 @@ class Line:
 
 def parse_line(text: str) -> Line | None:
     """Return a line's values, or None unless the whole line makes sense as values."""
-    text = text.strip(" \t,;|{}>")
+    text = _INTERRUPT_FLAGS.sub("", text.strip(" \t,;|{}>"))
     if not text.isascii():
         return None
     if _BARE.fullmatch(text):

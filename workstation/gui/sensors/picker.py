@@ -10,7 +10,7 @@ from PySide6.QtGui import QHideEvent, QIntValidator, QShowEvent
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QWidget
 
 from workstation.acquisition.detect import Detection, detect
-from workstation.acquisition.ports import Port, serial_ports
+from workstation.acquisition.ports import MISSING_PORT_ADVICE, Port, serial_ports
 from workstation.acquisition.profiles import Profile, all_profiles
 from workstation.acquisition.sensor import Sensor
 from workstation.acquisition.serial_source import SerialSource
@@ -28,7 +28,7 @@ from .profile_dialog import ProfileDialog
 
 SIMULATED, REPLAY, OTHER_PORT = "Simulated sensor", "Replay a file", "Another port or address"
 
-_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 250000, 500000, 921600)
+_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 250000, 500000, 921600, 2000000)
 _REGIONS = ("", "finger", "ear", "forehead", "wrist", "toe", "chest", "thigh")
 _PORTS_EVERY_MS = 1500
 
@@ -79,6 +79,7 @@ class SensorPicker(QWidget):
         self.save = button("Save as…", "Keep these settings as a profile", self._save_profile)
         self.connect_button = button("Connect", "Show this sensor live", self._connect, "primary")
         self.message = Banner(closable=False)
+        self.advice = label(MISSING_PORT_ADVICE, "muted", wrap=True)
         describe(self.source, "Sensor", "Plugged-in sensors appear here by themselves")
         describe(self.address, "Address", "A port's name, or any pyserial URL")
         describe(self.profile, "Type", "The kind of sensor; if you are unsure, press Detect")
@@ -101,7 +102,8 @@ class SensorPicker(QWidget):
             ("Sensor", "Address", "Type", "Baud", "Body region"), fields, strict=True
         ):
             form.addRow(label(name, "muted"), field)
-        self.setLayout(column(form, self.message, row(STRETCH, self.connect_button), spacing=10))
+        connect = row(STRETCH, self.connect_button)
+        self.setLayout(column(form, self.advice, self.message, connect, spacing=10))
         self.setMinimumWidth(420)
 
     def _show_what_applies(self) -> None:
@@ -125,6 +127,7 @@ class SensorPicker(QWidget):
             wanted.insert(0, self._last.get("source") if chosen in (None, SIMULATED) else chosen)
         else:
             wanted.append(chosen)
+        self.advice.setVisible(not any(port.is_usb for port in ports))
         self.source.clear()
         for port in ports:
             self.source.addItem(port.title, port.device)

@@ -1,0 +1,100 @@
+// A MAX30102 or MAX30105 at 100 Hz. Red and infrared come from one sample of the chip's FIFO.
+// Wiring on an Uno or Nano: SDA to A4, SCL to A5, GND to GND, VIN as the breakout board asks.
+#include <BreathLink.h>
+#include <Wire.h>
+
+// Some clones deliver infrared in red's place.
+const bool SWAPPED = false;
+// In steps of 0.2 mA. Lower it if the wave is clipped, and raise it if the wave is faint.
+const uint8_t LED_CURRENT = 31;
+
+const uint8_t ADDRESS = 0x57;
+const uint8_t PART_ID = 0x15;
+const uint8_t FIFO_SAMPLES = 32;
+const uint32_t FULL_SCALE = 0x3FFFF;
+const uint16_t LONGEST_SILENCE_MS = 250;
+
+enum Register : uint8_t {
+  WRITE_POINTER = 0x04,  // followed by the count of overflows and the read pointer
+  FIFO_DATA = 0x07,
+  FIFO_SETUP = 0x08,
+  MODE = 0x09,
+  ADC_SETUP = 0x0A,
+  FIRST_LED = 0x0C,
+  SECOND_LED = 0x0D,
+  PART = 0xFF,
+};
+const uint8_t MODE_RESET = 0x40;
+const uint8_t MODE_TWO_LEDS = 0x03;
+const uint8_t AVERAGE_FOUR = 0x40;
+const uint8_t RANGE_4096_NA = 0x20, RATE_400_HZ = 0x0C, PULSE_411_US = 0x03;
+
+BreathLink workstation("MAX30102", 100, FULL_SCALE, "falling", SWAPPED ? "ir,red" : "red,ir");
+bool running = false;
+uint32_t number, sampledMs;
+
+bool put(Register target, uint8_t value) {
+  Wire.beginTransmission(ADDRESS);
+  Wire.write(target);
+  Wire.write(value);
+  return Wire.endTransmission() == 0;
+}
+
+bool get(Register first, uint8_t *bytes, uint8_t count) {
+  Wire.beginTransmission(ADDRESS);
+  Wire.write(first);
+  if (Wire.endTransmission(false) != 0 || Wire.requestFrom(ADDRESS, count) != count) return false;
+  for (uint8_t i = 0; i < count; i++) bytes[i] = Wire.read();
+  return true;
+}
+
+void restFor(uint16_t ms) {
+  for (uint32_t fromMs = millis(); millis() - fromMs < ms;) BreathLink::rest();
+}
+
+bool startChip() {
+  uint8_t part;
+  if (!get(PART, &part, 1) || part != PART_ID || !put(MODE, MODE_RESET)) return false;
+  restFor(20);  // the reset also empties the FIFO
+  number = 0;
+  sampledMs = millis();
+  return put(FIFO_SETUP, AVERAGE_FOUR) &&
+         put(ADC_SETUP, RANGE_4096_NA | RATE_400_HZ | PULSE_411_US) &&
+         put(FIRST_LED, LED_CURRENT) && put(SECOND_LED, LED_CURRENT) && put(MODE, MODE_TWO_LEDS);
+}
+
+uint32_t countsIn(const uint8_t *bytes) {
+  return (uint32_t(bytes[0]) << 16 | uint32_t(bytes[1]) << 8 | bytes[2]) & FULL_SCALE;
+}
+
+// Returns false if samples may have been lost: by overflow, a loose wire or the chip's power.
+bool sendWaitingSamples() {
+  uint8_t pointers[3];
+  if (!get(WRITE_POINTER, pointers, 3) || pointers[1] != 0) return false;
+  for (uint8_t left = uint8_t(pointers[0] - pointers[2]) % FIFO_SAMPLES; left > 0; left--) {
+    uint8_t bytes[6];
+    if (!get(FIFO_DATA, bytes, 6)) return false;
+    uint32_t pair[] = {countsIn(bytes), countsIn(bytes + 3)};
+    workstation.send(number++, pair, 2);
+    sampledMs = millis();
+  }
+  return millis() - sampledMs < LONGEST_SILENCE_MS;
+}
+
+void setup() {
+  workstation.begin();
+  Wire.begin();
+#ifdef __AVR__
+  Wire.setWireTimeout(25000, true);  // or a loose wire hangs the board
+#endif
+}
+
+void loop() {
+  if (running) {
+    running = sendWaitingSamples();
+    restFor(5);
+  } else if (!(running = startChip())) {
+    workstation.complain(F("No MAX30102 answers; check its wiring and power"));
+    restFor(500);
+  }
+}

@@ -1,0 +1,145 @@
+"""Resets, filler lines, sleep, and sensors that announce themselves."""
+
+import os
+import subprocess
+import sys
+import time
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from tests.acquisition.device import needs_a_terminal, wait_until
+from tests.protocols.frames import ENCODERS, checked
+from workstation.acquisition import sleep
+from workstation.acquisition.profiles import Profile
+from workstation.acquisition.restarts import RESTARTED, Arrival, RestartWatch
+from workstation.acquisition.sensor import LinkState
+from workstation.acquisition.serial_source import SerialSource
+from workstation.model import Role
+from workstation.storage import open_session
+
+
+def watched(times_s, values):
+    """Pass samples through a watch that is asked every 20 ms; return what comes out, and when."""
+    watch, passed = RestartWatch(), []
+    for since_s, now_s in pairwise(np.arange(0, times_s[-1] + 2, 0.02)):
+        due = (since_s < times_s) & (times_s <= now_s)
+        arrival = Arrival([(value,) for value in values[due]], since_s, now_s)
+        passed += [(each, now_s) for each in watch.take(arrival, is_numbered=False)]
+    return passed
+
+
+def test_the_plotter_sketchs_filler_is_left_out_at_each_reset():
+    run_s = np.append(np.linspace(0, 0.35, 500), 0.43 + np.arange(250) / 12.5) + 0.001
+    run = np.append(np.full(500, 7.0), 100 + np.arange(250.0))
+    passed = [each for each, _ in watched(np.append(run_s, run_s + 29), np.tile(run, 2))]
+    assert [row[0] for each in passed for row in each.rows] == [*range(100, 350)] * 2
+    noted = [each for each in passed if each.remark]
+    assert [(round(each.arrival_s, 1), each.after_gap) for each in noted] == [
+        (0.4, RESTARTED),
+        (29.4, RESTARTED),
+    ]
+
+
+@pytest.mark.parametrize("rate_hz", [12.5, 450, 500, 560, 1000])
+def test_a_flat_signal_is_no_filler_and_is_hardly_delayed(rate_hz):
+    times_s = np.arange(3 * rate_hz) / rate_hz + 0.001
+    passed = watched(times_s, np.zeros(len(times_s)))
+    assert sum(len(each.rows) for each, _ in passed) == len(times_s)
+    assert max(now_s - each.arrival_s for each, now_s in passed) < 1.05
+
+
+def test_a_recording_says_that_filler_was_left_out(device, connect, record):
+    sensor = connect(SerialSource(device.port, Profile()))
+    recorder = record(sensor)
+    device.send(b"Initializing...\r\n" + b"104321\r\n" * 500)
+    device.stream(ENCODERS["text"], 12.5)
+    wait_until(lambda: sensor.status.samples > 15)
+    recorder.stop()
+    recording = open_session(recorder.path)
+    assert recording.channels[0].samples[:15].tolist() == list(range(15))
+    assert any("500 times" in remark for remark in recording.remarks)
+
+
+def test_numbers_show_one_lost_sample_and_an_instant_restart(device, connect, record):
+    def line(index):
+        number = index % 150
+        announcement = checked("#BW1,Clip,100,1023,rising,red,ir") * (number % 50 == 0)
+        return announcement + checked(f"{number},{index},5")[index == 70 :]
+
+    sensor = connect(SerialSource(device.port, Profile(columns=("ir", "red"))))
+    recorder = record(sensor)
+    device.stream(line, 100)
+    wait_until(lambda: sensor.status.samples > 170)
+    device.pause()
+    recorder.stop()
+    recording = open_session(recorder.path)
+    assert [gap.reason for gap in recording.gaps][:2] == ["samples were lost", RESTARTED]
+    first = recording.channels[0]
+    assert (first.role, first.full_scale, first.samples[69:71].tolist()) == (
+        Role.IR,
+        (0, 1023),
+        [69, 71],
+    )
+
+
+@pytest.mark.parametrize("loses_the_port", [False, True])
+def test_sleep_is_a_gap_with_its_cause(device, connect, record, monkeypatch, loses_the_port):
+    sensor = connect(SerialSource(device.port, Profile()))
+    recorder = record(sensor)
+    device.stream(ENCODERS["text"], 100)
+    wait_until(lambda: sensor.status.samples > 50)
+    device.pause()
+    time.sleep(0.2)
+    awake_time_s = sleep.awake_time_s
+    monkeypatch.setattr(sleep, "awake_time_s", lambda: awake_time_s() - 3600)
+    time.sleep(0.5)
+    if loses_the_port:
+        device.unplug()
+        wait_until(lambda: sensor.status.state is LinkState.LOST)
+    else:
+        before = sensor.status.samples
+        device.stream(ENCODERS["text"], 100)
+        wait_until(lambda: sensor.status.samples > before + 50)
+    recorder.stop()
+    assert "the computer slept" in [gap.reason for gap in open_session(recorder.path).gaps]
+
+
+def test_the_two_clocks_keep_step_while_the_computer_is_awake():
+    watch, began_s = sleep.SleepWatch(), sleep.awake_time_s()
+    time.sleep(0.2)
+    assert 0.15 < sleep.awake_time_s() - began_s < 15
+    assert not watch.has_slept()
+
+
+@needs_a_terminal
+@pytest.mark.parametrize("ending", ["terminate", "kill"])
+def test_sleep_is_held_off_for_as_long_as_the_recording_lives(device, tmp_path, ending):
+    held = tmp_path / "held"
+    for name in ("systemd-inhibit", "caffeinate"):  # each runs a command, and holds until it ends
+        script = f"trap \"rm '{held}'\" EXIT; trap exit TERM; echo \"$@\" > '{held}'"
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\nread _\n")
+        (tmp_path / name).chmod(0o755)
+    command = ["-m", "workstation", "record", "--port", device.port, "--output", tmp_path / "s.h5"]
+    environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    with subprocess.Popen([sys.executable, *command], env=environment) as process:
+        try:
+            assert wait_until(lambda: held.exists() and held.read_text()).endswith(" cat\n")
+        finally:
+            getattr(process, ending)()
+    wait_until(lambda: not held.exists())
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="Windows' own way to stay awake")
+def test_windows_is_asked_to_stay_awake_and_then_released():
+    import ctypes
+
+    def is_required():
+        state = ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint32(0x8000_0000))
+        ctypes.windll.kernel32.SetThreadExecutionState(state)
+        return bool(state & 1)
+
+    with sleep.kept_awake():
+        assert is_required()
+    assert not is_required()

@@ -1,0 +1,155 @@
+// An Arduino Uno in simavr, with a pulse on A0 and on a simulated MAX30102.
+//
+//   board SKETCH.elf WAVE LENGTH_MS [EVENT]...
+//
+// WAVE holds three uint32 for each millisecond: millivolts, red and infrared. The UART goes to
+// standard output, with a NUL after each millisecond. An event is a letter and a millisecond, as in
+// r3000: 'r' presses reset, and 'u' and 'p' unplug the chip and plug it in.
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <simavr/avr_adc.h>
+#include <simavr/avr_twi.h>
+#include <simavr/avr_uart.h>
+#include <simavr/sim_avr.h>
+#include <simavr/sim_elf.h>
+
+enum { CLOCK_HZ = 16000000, CYCLES_PER_MS = CLOCK_HZ / 1000, LONGEST_MS = 120000 };
+enum { ADDRESS = 0x57, FIFO_SAMPLES = 32 };
+enum { WRITE_POINTER = 4, OVERFLOWS, READ_POINTER, FIFO_DATA, FIFO_SETUP, MODE, ADC_SETUP };
+enum { FIRST_LED = 0x0C, PART = 0xFF };
+
+static avr_t *avr;
+static uint32_t wave[LONGEST_MS][3];
+static uint32_t now_ms;
+
+static struct {
+  uint8_t registers[256], fifo[FIFO_SAMPLES][6];
+  uint8_t selected, pointer, has_pointer, byte_in_sample, waiting, unplugged;
+  uint32_t phase;
+} chip;
+
+static void reset_chip(void) {
+  memset(&chip, 0, sizeof chip);
+  chip.registers[PART] = 0x15;
+}
+
+// The chip's rate follows its registers, so a sketch that sets them wrongly gives a wrong pulse.
+static void run_chip_for_a_millisecond(void) {
+  static const uint32_t rates_hz[] = {50, 100, 200, 400, 800, 1000, 1600, 3200};
+  uint8_t *registers = chip.registers;
+  if (registers[MODE] != 3) return;
+  uint32_t whole = 1000u << (registers[FIFO_SETUP] >> 5);
+  chip.phase += rates_hz[registers[ADC_SETUP] >> 2 & 7];
+  for (; chip.phase >= whole; chip.phase -= whole) {
+    if (chip.waiting == FIFO_SAMPLES) {
+      registers[OVERFLOWS] += registers[OVERFLOWS] < 31;
+      continue;
+    }
+    for (int byte = 0; byte < 6; byte++) {
+      uint32_t counts = registers[FIRST_LED + byte / 3] ? wave[now_ms][1 + byte / 3] : 0;
+      counts |= 0xFC0000;  // bits that mean nothing
+      chip.fifo[registers[WRITE_POINTER]][byte] = counts >> (16 - byte % 3 * 8);
+    }
+    registers[WRITE_POINTER] = (registers[WRITE_POINTER] + 1) % FIFO_SAMPLES;
+    chip.waiting++;
+  }
+}
+
+static uint8_t read_chip(void) {
+  uint8_t *registers = chip.registers;
+  if (chip.pointer != FIFO_DATA) return registers[chip.pointer++];
+  if (!chip.waiting) return 0;
+  uint8_t byte = chip.fifo[registers[READ_POINTER]][chip.byte_in_sample++];
+  if (chip.byte_in_sample == 6) {
+    chip.byte_in_sample = registers[OVERFLOWS] = 0;
+    registers[READ_POINTER] = (registers[READ_POINTER] + 1) % FIFO_SAMPLES;
+    chip.waiting--;
+  }
+  return byte;
+}
+
+static void write_chip(uint8_t byte) {
+  if (!chip.has_pointer++)
+    chip.pointer = byte;
+  else if (chip.pointer == MODE && byte & 0x40)
+    reset_chip();
+  else
+    chip.registers[chip.pointer++] = byte;
+}
+
+static void on_i2c(avr_irq_t *irq, uint32_t value, void *answers) {
+  avr_twi_msg_t message = ((avr_twi_msg_irq_t){.u.v = value}).u.twi;
+  if (message.msg & TWI_COND_STOP) chip.selected = 0;
+  if (message.msg & TWI_COND_START) {
+    chip.selected = message.addr >> 1 == ADDRESS && !chip.unplugged;
+    chip.has_pointer = 0;
+  }
+  if (!chip.selected) return;
+  if (message.msg & (TWI_COND_START | TWI_COND_WRITE))
+    avr_raise_irq(answers, avr_twi_irq_msg(TWI_COND_ACK, message.addr, 1));
+  if (message.msg & TWI_COND_WRITE) write_chip(message.data);
+  if (message.msg & TWI_COND_READ)
+    avr_raise_irq(answers, avr_twi_irq_msg(TWI_COND_READ, message.addr, read_chip()));
+}
+
+static void on_uart(avr_irq_t *irq, uint32_t value, void *output) { fputc(value, output); }
+
+static void skip_sleep(avr_t *sleeper, avr_cycle_count_t cycles) {}
+
+static void reset_board(void) {
+  uint32_t no_printing_or_pauses = 0;
+  avr_reset(avr);
+  avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &no_printing_or_pauses);
+}
+
+static void obey(char letter) {
+  if (letter == 'r') {
+    reset_board();
+  } else {
+    reset_chip();
+    chip.unplugged = letter == 'u';
+  }
+}
+
+int main(int count, char **arguments) {
+  FILE *uart = fdopen(dup(STDOUT_FILENO), "w");
+  dup2(STDERR_FILENO, STDOUT_FILENO);  // simavr's own words
+  static elf_firmware_t sketch;
+  FILE *waves = count > 3 ? fopen(arguments[2], "rb") : NULL;
+  if (!waves || elf_read_firmware(arguments[1], &sketch)) return 2;
+  size_t length_ms = atoi(arguments[3]);
+  if (fread(wave, sizeof *wave, LONGEST_MS, waves) < length_ms) return 2;
+
+  avr = avr_make_mcu_by_name("atmega328p");
+  avr_init(avr);
+  avr_load_firmware(avr, &sketch);
+  avr->frequency = CLOCK_HZ;
+  avr->vcc = avr->avcc = avr->aref = 5000;
+  avr->sleep = skip_sleep;
+  avr_irq_t *i2c = avr_io_getirq(avr, AVR_IOCTL_TWI_GETIRQ(0), 0);
+  avr_irq_t *a0 = avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0);
+  avr_irq_t *sent = avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT);
+  avr_irq_register_notify(i2c + TWI_IRQ_OUTPUT, on_i2c, i2c + TWI_IRQ_INPUT);
+  avr_irq_register_notify(sent, on_uart, uart);
+  reset_chip();
+  reset_board();
+
+  long long cycles_owed = 0;
+  for (; now_ms < length_ms; now_ms++) {
+    avr_raise_irq(a0, wave[now_ms][0]);
+    run_chip_for_a_millisecond();
+    for (cycles_owed += CYCLES_PER_MS; cycles_owed > 0;) {
+      avr_cycle_count_t before = avr->cycle;
+      int state = avr_run(avr);
+      if (state == cpu_Done || state == cpu_Crashed) return 1;
+      cycles_owed -= avr->cycle - before;
+    }
+    fputc(0, uart);
+    for (int event = 4; event < count; event++)
+      if (atoi(arguments[event] + 1) == now_ms) obey(arguments[event][0]);
+  }
+  return 0;
+}
