@@ -13,6 +13,7 @@ if sys.version_info < (3, 11):  # noqa: UP036 - an older Python must get this fa
 
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -66,12 +67,38 @@ def install(extra: str) -> None:
     if not (PYTHON.exists() and succeeds([PYTHON, "-m", "pip", "--version"], quiet=True)):
         make_venv()
     project = f".[{extra}]" if extra else "."
-    if not succeeds([PYTHON, "-m", "pip", "install", "--quiet", "--editable", project]):
-        raise SetupError(
-            "pip could not install (see above); check the network, and run this again."
-        )
+    command: list[str | Path] = [PYTHON, "-m", "pip", "install", "--quiet", "--prefer-binary"]
+    done = subprocess.run(
+        [*command, "--editable", project],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+    said = done.stdout.decode(errors="replace")
+    print(said, end="", file=sys.stderr)
+    if done.returncode:
+        raise SetupError(f"pip could not install (see above); {remedy_for_pip(said)}")
     for stamp in stamps:
         stamp.write_text(state)
+
+
+def remedy_for_pip(said: str) -> str:
+    version = f"Python {sys.version_info.major}.{sys.version_info.minor}"
+    remedies = {
+        "No space left|not enough space": "the disk is full, so make room and run this again.",
+        "Long Path|filename or extension is too long": "move this folder to a shorter path.",
+        r"Visual C\+\+|Failed building wheel|Failed to build|Unknown compiler": (
+            f"a package has no ready-made build for {version} here, so use an older Python (3.11 "
+            "or later), or install a C compiler."
+        ),
+        "ConnectionError|ProxyError|SSLError|timed out": "check the network, and run this again.",
+        "No matching distribution": (
+            f"a package was not found for {version} on this system, so try a 64-bit Python that "
+            "is a release older (3.11 or later)."
+        ),
+    }
+    found = (remedy for sign, remedy in remedies.items() if re.search(sign, said))
+    return next(found, "mend what it names, and run this again.")
 
 
 def make_venv() -> None:

@@ -7,7 +7,6 @@ from datetime import datetime
 import edfio
 import numpy as np
 import pandas as pd
-import pyedflib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -110,10 +109,16 @@ def test_csv_is_whole_across_blocks(tmp_path):
     np.testing.assert_array_equal(back.channels[1].samples, waves[1])
 
 
+def independent_reader():
+    return pytest.importorskip(
+        "pyedflib", reason="it has no Windows build for Python 3.13 and later"
+    )
+
+
 @pytest.mark.parametrize("suffix", [".edf", ".bdf"])
 def test_an_independent_reader_opens_edf(tmp_path, suffix):
     export_samples(path := tmp_path / f"a{suffix}", SESSION)
-    with pyedflib.EdfReader(str(path)) as reader:
+    with independent_reader().EdfReader(str(path)) as reader:
         assert reader.getStartdatetime() == SESSION.started_at
         assert reader.getPatientCode() == "Ivanova"
         np.testing.assert_allclose(reader.getSampleFrequencies(), [50, 50, 50, 12.3])
@@ -135,10 +140,10 @@ def test_edf_keeps_any_rate_and_length(tmp_path, rate_hz):
     recording = Recording("a", (Channel("ppg", Role.PPG, rate_hz, PULSE[:1999]),), start)
     export_samples(path := tmp_path / "a.edf", recording)
     assert edfio.read_edf(path).signals[0].sampling_frequency == pytest.approx(rate_hz, rel=1e-7)
-    pyedflib.EdfReader(str(path)).close()
     back = read_recording(path)
     np.testing.assert_allclose(back.channels[0].samples[:], PULSE[:1999], atol=0.05)
     assert (back.started_at, back.gaps) == (start, ())
+    independent_reader().EdfReader(str(path)).close()
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".edf", ".h5"])

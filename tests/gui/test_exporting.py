@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import pandas as pd
-import pyedflib
 import pytest
 from PySide6.QtCore import Qt
 
@@ -51,6 +50,9 @@ def test_the_rates_on_screen(window, export, settle, tmp_path):
 
 @pytest.mark.parametrize(("anonymous", "code"), [(False, "P07"), (True, "")])
 def test_edf_with_and_without_identity(export, settle, tmp_path, anonymous, code):
+    pyedflib = pytest.importorskip(
+        "pyedflib", reason="it has no Windows build for Python 3.13 and later"
+    )
     dialog = export("EDF+", tmp_path / "out.edf")
     dialog.anonymous.setChecked(anonymous)
     dialog.export_button.click()

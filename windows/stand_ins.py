@@ -1,0 +1,15 @@
+"""Becomes `sitecustomize` of a Python under Wine. It is no part of the product."""
+
+import ctypes
+import sys
+
+if sys.platform == "win32":
+    # pyserial binds this on import, and calls it only to name an error. Wine 8 lacks it.
+    _find = ctypes.WinDLL.__getitem__
+
+    def _find_or_stand_in(library: ctypes.WinDLL, name: str) -> object:
+        if name == "CM_MapCrToWin32Err":
+            return lambda _code, default: default
+        return _find(library, name)
+
+    ctypes.WinDLL.__getitem__ = _find_or_stand_in
