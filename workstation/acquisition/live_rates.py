@@ -23,8 +23,9 @@ from workstation.model import (
 )
 
 from .arrivals import host_time_s
+from .lead_in import LONGEST_LEAD_IN_S
 from .live_checks import LiveChecks
-from .sensor import LONGEST_LEAD_IN_S, LinkState, Sensor
+from .sensor import LinkState, Sensor
 from .track import Track
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ _TREND_ESTIMATES = 450
 _WINDOWS_AT_ONCE = 32
 
 _log = logging.getLogger(__name__)
+# Analyses side by side gain no time in Python, and each would need its own working memory.
+_one_at_a_time = threading.Lock()
 
 
 class LiveRates:
@@ -130,7 +133,8 @@ class LiveRates:
     def _guarded(self, step: Callable[[], None]) -> None:
         """Whatever goes wrong in the analysis, the recording must go on."""
         try:
-            step()
+            with _one_at_a_time:
+                step()
         except Exception as error:
             if not isinstance(error, InputError) and not self.problem:
                 _log.info("Live analysis failed", exc_info=True)

@@ -4,7 +4,6 @@ import logging
 import math
 import random
 import threading
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -16,6 +15,7 @@ from workstation.protocols import PROTOCOLS, TextDecoder
 
 from .arrivals import host_time_s
 from .columns import Columns, needs_a_look, plan_columns
+from .lead_in import LeadIn
 from .profiles import as_announced
 from .restarts import Arrival, RestartWatch
 from .sleep import SLEPT, SleepWatch
@@ -24,9 +24,6 @@ from .track import Batch, Track
 
 KEPT_S = 300.0
 """How far back `Sensor.latest` reaches."""
-
-LONGEST_LEAD_IN_S = 100.0
-"""How far back a new listener can hear: a window, and all that the default method remembers."""
 
 _STALL_S = 1.5
 _PLACE_EVERY_S = 0.25
@@ -74,8 +71,7 @@ class Sensor:
         self._restarts = RestartWatch()
         self._held: list[Arrival] = []
         self._listener: Callable[[Batch], None] | None = None
-        self._lead_in: deque[Batch] = deque()
-        self._lead_in_rows = 0
+        self._lead_in = LeadIn()
         self._lock = threading.RLock()
         self._origin_s = self._opened_s = 0.0
         self._heard_s = self._sampled_s = self._placed_s = self._written_s = -math.inf
@@ -108,19 +104,15 @@ class Sensor:
             self._listener = listener
             if listener is None or self.track is None:
                 return 0
-            wanted = lead_in_s * self.track.clock.current_hz
-            rows = self._lead_in_rows
-            earlier = deque(self._lead_in)
-            while rows > wanted:
-                rows -= len(earlier.popleft().rows)
+            earlier = self._lead_in.latest(lead_in_s * self.track.clock.current_hz)
             for batch in earlier:
                 listener(batch)
-            return rows
+            return sum(len(batch.rows) for batch in earlier)
 
     def forget(self) -> None:
         """Drop every sample so far, as they are of somebody else. Time starts again at 0."""
         with self._lock:
-            self.track, self._held, self._lead_in, self._lead_in_rows = None, [], deque(), 0
+            self.track, self._held, self._lead_in = None, [], LeadIn()
             self._restarts.release()
 
     def name_columns(self, roles: tuple[str, ...]) -> None:
@@ -304,10 +296,7 @@ class Sensor:
                 self._listener(batch)
             self.track.add(batch)
             self._sampled_s = arrival_s
-            self._lead_in.append(batch)
-            self._lead_in_rows += len(rows)
-            while arrival_s - self._lead_in[0].arrival_s > LONGEST_LEAD_IN_S:
-                self._lead_in_rows -= len(self._lead_in.popleft().rows)
+            self._lead_in.add(batch)
 
     def _speak(self, now_s: float) -> None:
         """Send what keeps the sensor going."""

@@ -1,0 +1,49 @@
+"""A sensor's latest batches, for a recording that is to begin before Record was pressed."""
+
+from array import array
+from bisect import bisect_left
+
+import numpy as np
+
+from .columns import Columns
+from .track import Batch
+
+LONGEST_LEAD_IN_S = 100.0
+"""A window, and all that the default method remembers from before it."""
+
+_SLACK_S = 10.0
+
+
+class LeadIn:
+    """They are packed: thousands of small arrays, kept for minutes, would fragment the heap."""
+
+    def __init__(self) -> None:
+        self._columns: Columns | None = None
+        self._width = 0
+        self._values, self._arrivals_s, self._counts = array("d"), array("d"), array("q")
+
+    def add(self, batch: Batch) -> None:
+        if batch.after_gap or batch.rows.shape[1] != self._width:
+            self._drop(len(self._counts))
+        elif self._counts and batch.arrival_s - self._arrivals_s[0] > LONGEST_LEAD_IN_S + _SLACK_S:
+            self._drop(bisect_left(self._arrivals_s, batch.arrival_s - LONGEST_LEAD_IN_S))
+        self._columns, self._width = batch.columns, batch.rows.shape[1]
+        self._values.frombytes(np.asarray(batch.rows, float).tobytes())
+        self._arrivals_s.append(batch.arrival_s)
+        self._counts.append(len(batch.rows))
+
+    def latest(self, most_rows: float) -> list[Batch]:
+        """Return as many of the latest batches as hold no more than `most_rows` together."""
+        if self._columns is None:
+            return []
+        rows = np.array(self._values).reshape(-1, self._width)
+        stops = np.cumsum(self._counts).tolist()
+        return [
+            Batch(self._columns, rows[stop - count : stop], arrival_s)
+            for stop, count, arrival_s in zip(stops, self._counts, self._arrivals_s, strict=True)
+            if len(rows) - stop + count <= most_rows
+        ]
+
+    def _drop(self, batches: int) -> None:
+        del self._values[: sum(self._counts[:batches]) * self._width]
+        del self._arrivals_s[:batches], self._counts[:batches]
