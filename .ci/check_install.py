@@ -19,6 +19,7 @@ OWN_NAMES = (
     "workstation/",
     "workstation_plugins/",
     "workstation_resources/",
+    "workstation_manual/",
     "breath_workstation-",
 )
 
@@ -38,6 +39,7 @@ def check(folder: Path, source: str) -> None:
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     where = "import workstation_plugins as plugins; print(plugins.__file__)"
     assert run(folder, python, "-c", where).startswith(str(folder))
+    assert (packages / "workstation_manual/images/analyse-hht.png").is_file()
     run(folder, breath, "simulate", "--output", "pulse.csv")
     for method in ("fusion", "hht-correntropy"):
         table = run(folder, breath, "analyze", "pulse.csv", "--method", method, "--output", "-")

@@ -6,6 +6,7 @@ from .clock import clock_step_s, clock_text
 from .errors import Cancelled, InputError, Progress, error_text, ignore_progress
 from .estimate import Estimate, Reason, advice_for
 from .recording import Marker, Recording
+from .reference import ReferenceRate
 from .results import Finding, RateResult, RateSettings
 from .signal import Signal
 from .steps import Curve, Densities, Events, Modes, Spectra, Step, TimeFrequency, Waves
@@ -32,6 +33,7 @@ __all__ = [
     "RateSettings",
     "Reason",
     "Recording",
+    "ReferenceRate",
     "Role",
     "Samples",
     "Signal",
