@@ -34,3 +34,10 @@ class Scenario:
     clippings: Spans = ()
     dropouts: Spans = ()
     seed: int = 0
+    # The circulation's own slow wave, as a multiple of the default sizes of the three modulations.
+    # Its rate and its size vary by `vascular_variation` (a standard deviation, as a share).
+    vascular_wave: float = 0.0
+    vascular_bpm: float = 6.0
+    vascular_variation: float = 0.25
+    # The share of beats that come early and small, and are made up for by a pause.
+    early_beats: float = 0.0

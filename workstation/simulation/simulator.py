@@ -39,6 +39,11 @@ class Simulator:
         self._shaking = [_Wander(self._person, 0.2, 3.5) for _ in ACCEL_ROLES]
         strap = np.random.default_rng([scenario.seed, 2])
         self._slipping = {role: _Wander(strap, 0.5, 3.0) for role in PULSE_ROLES}
+        self._vessels = np.random.default_rng([scenario.seed, 3])
+        self._vascular_pace = _Wander(self._vessels, 0.005, 0.04)
+        self._vascular_size = _Wander(self._vessels, 0.005, 0.04)
+        self._vascular_phase = self._vessels.random()
+        self._was_early = False
         self._taken = 0
         self._breaths_done = 0.0
         self._beat_onsets_s = [-2.0, -1.0]
@@ -64,6 +69,7 @@ class Simulator:
         volume = (
             self._pulses(times_s, breaths)
             - scenario.baseline_modulation * breathing
+            + Scenario.baseline_modulation * self._vascular(times_s, 0.3)
             + scenario.drift * self._drift.at(times_s)
             + scenario.movement_size * shaking[0]
         )
@@ -98,6 +104,16 @@ class Simulator:
         depth = scenario.perfusion * (scenario.ratio_of_ratios if role is Role.RED else 1.0)
         return np.clip(np.round(_MEAN_COUNTS[role] * (1 - depth * wave)), *PHOTODIODE_FULL_SCALE)
 
+    def _vascular(self, times_s: FloatArray, lag: float) -> FloatArray | float:
+        """Return the slow wave, `lag` of a cycle late: each modulation has its own delay."""
+        scenario = self.scenario
+        if not scenario.vascular_wave:
+            return 0.0
+        paced_s = times_s + scenario.vascular_variation * self._vascular_pace.summed_to(times_s)
+        cycles = paced_s * scenario.vascular_bpm / 60 + self._vascular_phase - lag
+        size = 1 + scenario.vascular_variation * self._vascular_size.at(times_s)
+        return scenario.vascular_wave * size * np.sin(2 * np.pi * cycles)
+
     def _through_strap(self, role: Role, times_s: FloatArray, volume: FloatArray) -> FloatArray:
         """A loose strap lets each wavelength slip its own way; a tight one squeezes the pulse."""
         tension = self.scenario.strap_tension
@@ -122,8 +138,16 @@ class Simulator:
             chance = self._person.standard_normal(2)
             stretch = scenario.interval_variation * chance[0]
             stretch -= scenario.interval_modulation * breathing_at(onsets_s[-1])
-            onsets_s.append(onsets_s[-1] + mean_interval_s * max(1 + stretch, 0.35))
             swell = scenario.amplitude_variation * chance[1]
+            if scenario.vascular_wave:
+                now_s = np.array(onsets_s[-1:])
+                stretch += Scenario.interval_modulation * np.sum(self._vascular(now_s, 0.0))
+                swell += Scenario.amplitude_modulation * np.sum(self._vascular(now_s, 0.15))
+            if self._was_early:
+                stretch, swell, self._was_early = stretch + 0.35, swell + 0.2, False
+            elif scenario.early_beats and self._vessels.random() < scenario.early_beats:
+                stretch, swell, self._was_early = stretch - 0.35, swell - 0.55, True
+            onsets_s.append(onsets_s[-1] + mean_interval_s * max(1 + stretch, 0.35))
             heights.append(1 + swell - scenario.amplitude_modulation * breathing_at(onsets_s[-1]))
         onset_array_s, height_array = np.array(onsets_s), np.array(heights)
         latest = np.searchsorted(onset_array_s, times_s, side="right") - 1
@@ -159,6 +183,12 @@ class _Wander:
         for frequency_hz, phase in self._tones:
             total += np.sin(2 * np.pi * (frequency_hz * times_s + phase))
         return total * np.sqrt(2 / len(self._tones))
+
+    def summed_to(self, times_s: FloatArray) -> FloatArray:
+        """Return the integral of `at` over time."""
+        frequencies_hz, phases = np.transpose(self._tones)
+        angles = 2 * np.pi * (np.outer(times_s, frequencies_hz) + phases)
+        return -np.cos(angles) @ (np.sqrt(2 / len(phases)) / (2 * np.pi * frequencies_hz))
 
 
 def _inside(times_s: FloatArray, spans: Spans) -> np.ndarray:
