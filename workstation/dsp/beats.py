@@ -5,18 +5,20 @@ others. Beats can thus be found once for a long stretch and shared between its w
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import scipy
 
 from workstation.model import FloatArray, IntArray, Signal
+from workstation.model.channel import cubic_between
 
 from .pulse_wave import PulseWave, local_periods_s, smooth_pulse
 from .ragged import Rows
 
 MEMORY_S = 24.0
 LOOKAHEAD_S = 1.1
+CONTOUR_OFFSETS_S = np.array([-0.2, -0.08, 0.06, 0.14, 0.22, 0.3, 0.38])
 
 # An upstroke yields to a steeper one within this share of the period, as the dicrotic wave must.
 _RIVAL_PERIODS = 0.55
@@ -26,6 +28,9 @@ _FAR_RIVAL_RATIO = 3.0
 _MIN_INTERVAL_S = 0.15
 _MAX_INTERVAL_S = 2.5
 _SHAPE_POINTS = 16
+_UPSTROKE_OFFSETS_S = np.linspace(-0.22, 0.3, 9)
+# How far a beat reads before its cycle and after its upstroke, with the filters' reach.
+_MARGINS_S = (0.15, 0.45)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,9 @@ class Beats:
     A beat's time is the middle of its upstroke. `feet`, `peaks` and `slopes` describe that
     upstroke. The rest describe the cycle that it ends: `intervals_s` its length, `levels` its
     mean, `areas` its mean height above the feet, `centroids` where in it the weight lies (0 to 1),
-    and `likeness` its correlation with the cycle before.
+    and `likeness` its correlation with the cycle before. `contours` is (offset, beat): the height
+    above the foot at each of `CONTOUR_OFFSETS_S`. `upstrokes` is (offset, beat): the slope around
+    the upstroke, centred and of length 1. `skews` is the skewness of the cycle's slope.
     """
 
     times_s: FloatArray
@@ -47,6 +54,9 @@ class Beats:
     areas: FloatArray
     centroids: FloatArray
     likeness: FloatArray
+    contours: FloatArray = field(default_factory=lambda: np.empty((len(CONTOUR_OFFSETS_S), 0)))
+    upstrokes: FloatArray = field(default_factory=lambda: np.empty((len(_UPSTROKE_OFFSETS_S), 0)))
+    skews: FloatArray = field(default_factory=lambda: np.empty(0))
 
     @property
     def amplitudes(self) -> FloatArray:
@@ -72,14 +82,26 @@ def find_beats(signal: Signal) -> Beats:
 def beats_by_span(
     signal: Signal, starts_s: FloatArray, ends_s: FloatArray
 ) -> Iterator[tuple[IntArray, PulseWave, Beats]]:
-    """Yield, for each polarity that occurs: its spans' indices, the upright wave and its beats."""
+    """Yield, for each polarity that occurs: its spans' indices, the upright wave and its beats.
+
+    Beats that touch a bridged hole are left out.
+    """
     wave = smooth_pulse(signal)
     upright = _is_upright(wave, starts_s, ends_s)
     if upright.any():
-        yield np.flatnonzero(upright), wave, _beats_of(wave)
+        yield np.flatnonzero(upright), wave, _clear_of(signal.bridges_s, _beats_of(wave))
     if not upright.all():
         wave = wave.inverted()
-        yield np.flatnonzero(~upright), wave, _beats_of(wave)
+        yield np.flatnonzero(~upright), wave, _clear_of(signal.bridges_s, _beats_of(wave))
+
+
+def _clear_of(bridges_s: tuple[tuple[float, float], ...], beats: Beats) -> Beats:
+    if not bridges_s:
+        return beats
+    starts_s, ends_s = np.transpose(bridges_s)
+    begun = np.searchsorted(starts_s, beats.times_s + _MARGINS_S[1])
+    ended = np.searchsorted(ends_s, beats.times_s - beats.intervals_s - _MARGINS_S[0])
+    return Beats(*(values[..., begun == ended] for values in vars(beats).values()))
 
 
 def _is_upright(wave: PulseWave, starts_s: FloatArray, ends_s: FloatArray) -> np.ndarray:
@@ -124,6 +146,8 @@ def _beats_of(wave: PulseWave) -> Beats:
     cycles = _interpolated(wave.level, points)
     floors = feet[last - 1, None] * (1 - phases) + feet[last, None] * phases
     heights = np.maximum(cycles - floors, 0)
+    slopes = _interpolated(wave.slope, points)
+    around = np.maximum(positions[last, None] + wave.rate_hz * _UPSTROKE_OFFSETS_S, 0)
     return Beats(
         times_s=(wave.first_index + positions[last]) / wave.rate_hz,
         intervals_s=lengths / wave.rate_hz,
@@ -133,9 +157,11 @@ def _beats_of(wave: PulseWave) -> Beats:
         levels=cycles.mean(axis=1),
         areas=heights.mean(axis=1),
         centroids=_ratio(heights @ phases, heights.sum(axis=1)),
-        likeness=np.where(
-            np.diff(last, prepend=-1) == 1, _likeness(_interpolated(wave.slope, points)), 1.0
-        ),
+        likeness=np.where(np.diff(last, prepend=-1) == 1, _likeness(slopes), 1.0),
+        contours=_curved(wave.level, positions[last] + wave.rate_hz * CONTOUR_OFFSETS_S[:, None])
+        - feet[last],
+        upstrokes=_centred_unit(_interpolated(wave.slope, around)).T,
+        skews=_skewness(slopes),
     )
 
 
@@ -208,11 +234,21 @@ def _interpolated(values: FloatArray, positions: FloatArray) -> FloatArray:
     return low + (positions - below) * (high - low)
 
 
+def _curved(values: FloatArray, positions: FloatArray) -> FloatArray:
+    below = np.floor(positions).astype(int)
+    neighbours = [values.take(below + step, mode="clip") for step in (-1, 0, 1, 2)]
+    return cubic_between(neighbours, positions - below)
+
+
 def _likeness(cycles: FloatArray) -> FloatArray:
     # The ends are left out: every cycle begins and ends on an upstroke, even in noise.
-    inner = cycles[:, 1:-1] - cycles[:, 1:-1].mean(axis=1, keepdims=True)
-    unit = _ratio(inner, np.linalg.norm(inner, axis=1, keepdims=True))
-    return np.sum(unit * np.roll(unit, 1, axis=0), axis=1)
+    unit = _centred_unit(cycles[:, 1:-1])
+    return np.vecdot(unit, np.roll(unit, 1, axis=0))
+
+
+def _centred_unit(rows: FloatArray) -> FloatArray:
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    return _ratio(centred, np.sqrt(np.vecdot(centred, centred))[:, None])
 
 
 def _skewness(rows: FloatArray) -> FloatArray:

@@ -59,11 +59,7 @@ def smooth_pulse(signal: Signal) -> PulseWave:
     samples = signal.samples[skipped:]
     # The offset goes first: photodiode counts are large, and would magnify the filter's ripple.
     samples = samples - samples[0]
-    taps = _low_pass(signal.rate_hz, up)
-    if up == down:
-        level = _convolved(samples, taps)
-    else:
-        level = scipy.signal.resample_poly(samples, up, down, window=taps, padtype="edge")
+    level = _resampled(samples, _low_pass(signal.rate_hz, up), up, down)
     first_index = (signal.first_index + skipped) * up // down
     slope = _convolved(level, _differentiator(rate_hz))
     # Rounding errors ripple on a flat stretch; they are no slope.
@@ -107,6 +103,17 @@ def _first_period(peaks: FloatArray, lags_s: FloatArray) -> FloatArray:
     return np.where(within.any(axis=1), lags_s[np.argmax(within, axis=1)], periods_s)
 
 
+def _resampled(samples: FloatArray, taps: FloatArray, up: int, down: int) -> FloatArray:
+    """Filter and resample without `scipy.signal`, whose import takes as long as a night's beats."""
+    half = len(taps) // 2
+    padded = np.pad(samples, half, mode="edge")
+    if up > 1:
+        stuffed = np.zeros(len(padded) * up)
+        stuffed[::up] = up * padded
+        padded = stuffed[half * (up - 1) : len(stuffed) - half * (up - 1)]
+    return np.einsum("ij,j->i", sliding_window_view(padded, len(taps))[::down], taps)
+
+
 def _convolved(values: FloatArray, taps: FloatArray) -> FloatArray:
     return np.convolve(np.pad(values, len(taps) // 2, mode="edge"), taps, "valid")
 
@@ -114,7 +121,8 @@ def _convolved(values: FloatArray, taps: FloatArray) -> FloatArray:
 @functools.lru_cache(maxsize=16)
 def _low_pass(rate_hz: float, up: int) -> FloatArray:
     count = 2 * round(_FILTER_REACH_S * rate_hz * up) + 1
-    taps = scipy.signal.firwin(count, min(_CUTOFF_HZ, 0.4 * rate_hz), fs=rate_hz * up)
+    times_s = (np.arange(count) - count // 2) / (rate_hz * up)
+    taps = np.sinc(2 * min(_CUTOFF_HZ, 0.4 * rate_hz) * times_s) * np.hamming(count)
     for phase in range(up):  # each must pass a constant exactly, or an offset becomes a tone
         taps[phase::up] /= up * taps[phase::up].sum()
     return taps

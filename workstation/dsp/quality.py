@@ -3,13 +3,22 @@
 The limits were chosen on the public recordings that the methods are scored on, and on simulations.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from workstation.model import FloatArray, Reason, Signal
 
 from .beats import LOOKAHEAD_S, Beats, beats_by_span
+from .clipping import are_clipped
+from .heart_rhythm import (
+    MAX_IRREGULARITY,
+    MIN_UNEVEN_SHARE,
+    MIN_UPSTROKE_LIKENESS,
+    HeartRhythm,
+    heart_rhythm,
+    unpatterned_change,
+)
 from .ragged import Rows
 
 MIN_DURATION_S = 6.0
@@ -23,21 +32,22 @@ _ODD_HEIGHT_RATIO = 2.3
 _MAX_JOLTED_SHARE = 0.15
 _JOLT_HEIGHT_RATIO = 3.5
 _MAX_HEIGHT_CHANGE = 0.3
-_MAX_IRREGULARITY = 0.1
-_LONGEST_PATTERN_BEATS = 8
-_MAX_PINNED_SHARE = 0.15
-_MAX_PINNED_S = 2.5
-# A wave meets a limit at a corner: this long before, it is still this share of its range away.
-_CORNER_S = 0.04
-_CORNER_HEIGHT = 0.06
+_CLIPPED = "The wave is pinned at its limit for 2.5 s, or cut off there for 15% of the time."
 
 
 @dataclass(frozen=True, slots=True)
 class PulseQuality:
-    """`reason` is one of `Reason`, or empty for a good wave."""
+    """`reason` is one of `Reason`, or empty for a good wave. `test` is the one that it failed.
+
+    `uneven_bpm` is the pulse rate that an uneven wave has if it is the heart's and no movement.
+    `has_early_beats` says that they are frequent, whether or not they spoil the wave.
+    """
 
     reason: str
     pulse_bpm: float | None
+    test: str = field(default="", compare=False)
+    uneven_bpm: float | None = field(default=None, compare=False)
+    has_early_beats: bool = field(default=False, compare=False)
 
 
 def assess_pulse(signal: Signal) -> PulseQuality:
@@ -50,89 +60,123 @@ def assess_pulse(signal: Signal) -> PulseQuality:
 
 
 def assess_spans(
-    signal: Signal, beats: Beats, starts_s: FloatArray, ends_s: FloatArray
+    signal: Signal, beats: Beats, starts_s: FloatArray, ends_s: FloatArray, jolt_s: float = 0.0
 ) -> list[PulseQuality]:
-    """Judge many spans of `signal` at once, from beats that have been found already."""
+    """Judge many spans of `signal` at once, from beats that have been found already.
+
+    Odd beats that last up to `jolt_s` in all are no movement, for a method that can skip them.
+    """
     rows = beats.within(starts_s, ends_s)
+    rhythm = heart_rhythm(beats, rows)
+    seen_s = ends_s - starts_s - LOOKAHEAD_S
+    seen_s = seen_s - _bridged_s(signal, starts_s, ends_s, rhythm.usual_s[:, None])
+    tests = _tests(beats, rows, rhythm, seen_s, jolt_s)
+    failed, clipped = (
+        np.array([test.fails for test in tests]),
+        are_clipped(signal, starts_s, ends_s),
+    )
+    pulses_bpm = (60 / np.maximum(rhythm.mean_s, 0.1)).tolist()
+    qualities = [
+        PulseQuality("", pulse_bpm, has_early_beats=is_early)
+        for pulse_bpm, is_early in zip(pulses_bpm, rhythm.has_early_beats.tolist(), strict=True)
+    ]
+    for index in np.flatnonzero(failed.any(axis=0) | clipped).tolist():
+        test = tests[np.argmax(failed[:, index])]
+        is_counted = not failed[:, index].any() or test.reason is Reason.IRREGULAR_PULSE
+        qualities[index] = PulseQuality(
+            str(Reason.CLIPPING if clipped[index] else test.reason),
+            pulses_bpm[index] if is_counted else None,
+            _CLIPPED if clipped[index] else test.text(index),
+            pulses_bpm[index] if rhythm.may_be_arrhythmic[index] else None,
+        )
+    return qualities
+
+
+@dataclass(frozen=True)
+class _Test:
+    """A span fails if the test `applies` to it and its value is beyond the limit."""
+
+    reason: Reason
+    name: str
+    values: np.ndarray
+    limits: FloatArray | float
+    applies: np.ndarray | bool = True
+    at_least: bool = False
+
+    @property
+    def fails(self) -> np.ndarray:
+        beyond = self.values < self.limits if self.at_least else self.values > self.limits
+        return beyond & self.applies
+
+    def text(self, index: int) -> str:
+        limit = self.limits if isinstance(self.limits, float) else self.limits[index]
+        side = "least" if self.at_least else "most"
+        return f"{self.name}: {self.values[index]:.2g}; at {side} {limit:.2g} is allowed."
+
+
+def _tests(
+    beats: Beats, rows: Rows, rhythm: HeartRhythm, seen_s: FloatArray, jolt_s: float
+) -> list[_Test]:
+    """Return the tests in order: the first that a span fails gives its reason."""
     intervals_s, heights, likeness = (
         rows.take(values) for values in (beats.intervals_s, beats.amplitudes, beats.likeness)
     )
-    usual_s, usual_height = rows.median(intervals_s)[:, None], rows.median(heights)[:, None]
-    seen_s = ends_s - starts_s - LOOKAHEAD_S
+    usual_height = rows.median(heights)[:, None]
     odd = (
         (likeness < _MIN_LIKENESS)
         | (heights > _ODD_HEIGHT_RATIO * usual_height)
         | (heights * _ODD_HEIGHT_RATIO < usual_height)
     )
     jolted = heights > _JOLT_HEIGHT_RATIO * rows.quantile(heights, 0.3)[:, None]
-    irregularity = _unpatterned_change(rows, intervals_s) / np.maximum(usual_s[:, 0], 0.1)
+    spoiled = np.vecdot(odd | jolted, intervals_s) > jolt_s
     # Noise has no rhythm either, so more likeness is asked of beats that are very uneven.
-    pulseless = (
-        (rows.counts < np.maximum(_MIN_PULSE_BPM / 60 * seen_s - 2, 3))
-        | (rows.median(likeness) < _MIN_LIKENESS + np.clip(irregularity - 0.2, 0, 0.1))
-        | (intervals_s.sum(axis=1) < _MIN_COVERED_SHARE * seen_s - 2 * usual_s[:, 0])
-    )
+    least_likeness = _MIN_LIKENESS + np.clip(rhythm.irregularity - 0.2, 0, 0.1)
     # Odd shapes are forgiven more readily while the rhythm holds.
-    odd_limit = np.interp(irregularity, (0.03, 0.05), _MAX_ODD_SHARES)
-    bursts = rows.mean(jolted) > _MAX_JOLTED_SHARE
-    moved = bursts | (rows.mean(odd) > odd_limit)
-    irregular = irregularity > _MAX_IRREGULARITY
+    odd_limit = np.interp(rhythm.irregularity, (0.03, 0.05), _MAX_ODD_SHARES)
     # Shaking can keep time like a pulse, but not its height as well.
-    shaken = _unpatterned_change(rows, heights) > _MAX_HEIGHT_CHANGE * usual_height[:, 0]
-    moved |= shaken & ~irregular
-    clipped = [_is_clipped(signal.between(*span)) for span in zip(starts_s, ends_s, strict=True)]
-    # Bursts of movement can bury the pulse altogether; keeping still is then the better advice.
-    reasons = np.select(
-        [clipped, pulseless & ~bursts, moved, irregular],
-        [Reason.CLIPPING, Reason.NO_PULSE, Reason.MOVEMENT, Reason.IRREGULAR_PULSE],
-        "",
-    )
-    # Missed and extra beats are left out of the pulse rate, unless unevenness is the rhythm.
-    counted = Rows(
-        rows.indices,
-        rows.valid & ((np.abs(intervals_s - usual_s) < 0.4 * usual_s) | irregular[:, None]),
-    )
+    height_change = unpatterned_change(rows, heights) / np.maximum(usual_height[:, 0], 1e-300)
+    moved, pulseless, irregular = Reason.MOVEMENT, Reason.NO_PULSE, rhythm.is_irregular
+    unlike = [
+        _Test(moved, "Share of beats in bursts", rows.mean(jolted), _MAX_JOLTED_SHARE, spoiled),
+        _Test(
+            pulseless, "Likeness of cycles", rows.median(likeness), least_likeness, at_least=True
+        ),
+        _Test(moved, "Share of odd beats", rows.mean(odd), odd_limit, spoiled),
+        _Test(moved, "Change in height", height_change, _MAX_HEIGHT_CHANGE, ~irregular),
+        _Test(
+            moved,
+            "Likeness of upstrokes",
+            rhythm.upstroke_likeness,
+            MIN_UPSTROKE_LIKENESS,
+            irregular,
+            at_least=True,
+        ),
+    ]
+    # Fibrillation and early beats make cycles and heights unlike each other, as movement does.
+    excused = rhythm.is_arrhythmic & np.any([test.fails for test in unlike], axis=0)
+    bursts, *misshapen = (replace(test, applies=test.applies & ~excused) for test in unlike)
+    fewest = np.maximum(_MIN_PULSE_BPM / 60 * seen_s - 2, 3)
+    least_s = _MIN_COVERED_SHARE * seen_s - 2 * rhythm.usual_s
+    uneven = Reason.IRREGULAR_PULSE
+    # Bursts come first: they can bury the pulse, and keeping still is then the better advice.
     return [
-        PulseQuality(reason, None if unknown else 60 / interval_s)
-        for reason, interval_s, unknown in zip(
-            reasons.tolist(), counted.mean(intervals_s).tolist(), pulseless | moved, strict=True
-        )
+        bursts,
+        _Test(pulseless, "Beats", rows.counts, fewest, at_least=True),
+        _Test(pulseless, "Seconds of beats", intervals_s.sum(axis=1), least_s, at_least=True),
+        *misshapen,
+        _Test(uneven, "Change in interval", rhythm.irregularity, MAX_IRREGULARITY),
+        _Test(uneven, "Share of uneven beats", rhythm.uneven_share, MIN_UNEVEN_SHARE, excused),
     ]
 
 
-def _unpatterned_change(rows: Rows, values: FloatArray) -> FloatArray:
-    """Return by how much a value usually differs from the one a fixed number of beats before.
-
-    What breathing does repeats with each breath, so some such number fits. None fits fibrillation.
-    """
-    least = np.full(len(values), np.inf)
-    for lag in range(1, min(_LONGEST_PATTERN_BEATS + 1, values.shape[1])):
-        pairs = Rows(rows.indices[:, lag:], rows.valid[:, lag:])
-        change = pairs.median(np.abs(values[:, lag:] - values[:, :-lag]))
-        least = np.where(pairs.counts >= 2 * lag, np.minimum(least, change), least)
-    return least
-
-
-def _is_clipped(signal: Signal) -> bool:
-    samples = signal.samples
-    low, high = samples.min(), samples.max()
-    if low == high:
-        return low in (signal.channel.full_scale or ()) and low != 0
-    reach = max(round(_CORNER_S * signal.rate_hz), 1)
-    for limit in (low, high):
-        pinned = samples == limit
-        share = np.count_nonzero(pinned) / len(samples)
-        if share * len(samples) < 0.5 * signal.rate_hz:
-            continue
-        edges = np.flatnonzero(pinned[1:] != pinned[:-1])
-        runs = np.diff(edges, prepend=-1, append=len(samples) - 1)[int(not pinned[0]) :: 2]
-        if runs.max() > _MAX_PINNED_S * signal.rate_hz:
-            return True
-        if share <= _MAX_PINNED_SHARE:
-            continue
-        # A pulse that merely rests between beats glides into its floor.
-        outside = np.where(pinned[edges], edges + reach, edges + 1 - reach)
-        drops = np.abs(samples.take(outside, mode="clip") - limit)
-        if np.quantile(drops, 0.75) > _CORNER_HEIGHT * (high - low):
-            return True
-    return False
+def _bridged_s(
+    signal: Signal, starts_s: FloatArray, ends_s: FloatArray, usual_s: FloatArray
+) -> FloatArray | float:
+    """Return how long each span is without beats because of holes, which cost a cycle each."""
+    if not signal.bridges_s:
+        return 0.0
+    last_s = ends_s - LOOKAHEAD_S
+    inside_s = np.clip(signal.bridges_s, starts_s[:, None, None], last_s[:, None, None])
+    lengths_s = np.diff(inside_s)[..., 0]
+    lost_s = np.sum(lengths_s + (lengths_s > 0) * (usual_s + 0.6), axis=1)
+    return np.minimum(lost_s, 0.5 * (ends_s - starts_s))

@@ -125,7 +125,7 @@ class Channel:
         offset = max(int(before[0]) - 1, 0)
         raw = np.asarray(self.samples[offset : int(before[-1]) + 3], dtype=float)
         neighbours = [raw[np.clip(before + step, low, high) - offset] for step in (-1, 0, 1, 2)]
-        values = _cubic(neighbours, positions - before)
+        values = cubic_between(neighbours, positions - before)
         values[: max(self.grid_index(float(timing.times_s[0])) - first, 0)] = np.nan
         return values
 
@@ -139,7 +139,7 @@ class Channel:
         return low, np.maximum(np.append(last_before, final)[stretch], low)
 
 
-def _cubic(neighbours: list[FloatArray], share: FloatArray) -> FloatArray:
+def cubic_between(neighbours: list[FloatArray], share: FloatArray) -> FloatArray:
     """Catmull–Rom interpolation between the middle two of four neighbours.
 
     A straight line would damp the pulse by an amount that cycles as the two clocks slip past each

@@ -48,8 +48,9 @@ class Estimate:
     """`rate_bpm` is None, and `reason` says why, whenever the value should not be trusted.
 
     `uncertainty_bpm` is the expected absolute error. `manual` marks a value that the user steered.
-    The last four fields are filled only for a window that was asked to explain itself; `breaths_s`
-    has a time for each breath, at a crest of `breathing_wave`.
+    The last five fields are filled only for a window that was asked to explain itself; `breaths_s`
+    has a time for each breath, at a crest of `breathing_wave`, and `failed_test` says which test
+    withheld the rate, with its value and limit, if the reason does not.
     """
 
     start_s: float
@@ -64,3 +65,4 @@ class Estimate:
     beats_s: FloatArray | None = field(default=None, compare=False, repr=False)
     steps: tuple[Step, ...] = field(default=(), compare=False, repr=False)
     breaths_s: FloatArray | None = field(default=None, compare=False, repr=False)
+    failed_test: str = field(default="", compare=False, repr=False)

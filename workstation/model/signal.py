@@ -10,11 +10,15 @@ from .channel import Channel
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Signal:
-    """Evenly spaced, finite, read-only samples of `channel`, from its grid point `first_index`."""
+    """Evenly spaced, finite, read-only samples of `channel`, from its grid point `first_index`.
+
+    `bridges_s` has the start and end of each hole over 0.05 s that a line stands in for.
+    """
 
     samples: FloatArray
     first_index: int
     channel: Channel
+    bridges_s: tuple[tuple[float, float], ...] = ()
 
     @property
     def rate_hz(self) -> float:
@@ -37,4 +41,6 @@ class Signal:
         """Return the part from `start_s` up to `end_s`, as far as this signal reaches."""
         first = max(self.channel.grid_index(start_s) - self.first_index, 0)
         stop = max(self.channel.grid_index(end_s) - self.first_index, 0)
-        return Signal(self.samples[first:stop], self.first_index + first, self.channel)
+        return Signal(
+            self.samples[first:stop], self.first_index + first, self.channel, self.bridges_s
+        )

@@ -22,5 +22,5 @@ class PulseMethod(RateMethod):
         quality = assess_pulse(window.signal)
         estimate = replace(self.measure(window), pulse_bpm=quality.pulse_bpm)
         if quality.reason:
-            return replace(estimate, rate_bpm=None, reason=quality.reason)
+            return replace(estimate, rate_bpm=None, reason=quality.reason, failed_test=quality.test)
         return estimate
