@@ -1,18 +1,20 @@
 """The accelerometer-ica plugin. docs/methods.md says where it departs from its paper."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from workstation.dsp.filters import resample, zero_phase
+from workstation.dsp.motion import MOTION_RATE_HZ
 from workstation.dsp.rhythm import Rhythms, detrended, rhythms
-from workstation.dsp.spectra import power_spectrum
 from workstation.model import ACCEL_ROLES
 from workstation.sdk import (
     Band,
     Curve,
     Estimate,
     FloatArray,
+    Preset,
     RateMethod,
     Reason,
     Signal,
@@ -24,14 +26,10 @@ from workstation.sdk import (
 
 from ..withholding import least_clarity
 from .unmixing import fast_ica, reconstruction_ica
+from .verdict import doubt
 
 _BIN_RATE_HZ = 100.0
-_ICA_RATE_HZ = 10.0
-_NOISE_BAND_HZ = (1.2, 2.5)
-# How many times a breath's spectral peak must exceed the sensor's noise.
-_MIN_PEAK_OVER_NOISE = 30.0
-# A second with this many times the usual shaking is a jolt.
-_JOLT_RATIO = 6.0
+_ICA_RATE_HZ = MOTION_RATE_HZ
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,12 @@ class Parameters:
         label="ICA",
         choices=("fastica", "rica"),
     )
-    components: int = parameter(5, "How many components reconstruction ICA gives.", limits=(3, 12))
+    components: int = parameter(
+        5,
+        "How many components reconstruction ICA gives.",
+        limits=(3, 12),
+        only_if={"ica": ("rica",)},
+    )
     combine: str = parameter(
         "clearest",
         "Take the component with the clearest peak, or the median of all, as the paper does.",
@@ -61,12 +64,24 @@ class Parameters:
 
 class AccelerometerIca(RateMethod):
     name = "accelerometer-ica"
-    version = "1"
+    version = "2"
     summary = "Independent components of a three-axis accelerometer at rest, 8–40/min."
     roles = tuple((role,) for role in ACCEL_ROLES)
     default_window_s = 17.0
     min_window_s = 12.0
     Parameters = Parameters
+    presets: ClassVar = {
+        "paper": Preset(
+            "The paper's steps: 17 s, 0.13–0.66 Hz, three components, their median.",
+            {"band": "paper", "ica": "fastica", "combine": "median"},
+            window_s=17.0,
+        ),
+        "paper-rica": Preset(
+            "The same with reconstruction ICA, which the paper found more accurate.",
+            {"band": "paper", "ica": "rica", "combine": "median"},
+            window_s=17.0,
+        ),
+    }
 
     def estimate(self, window: Window) -> Estimate:
         settings = self.parameters
@@ -98,24 +113,15 @@ class AccelerometerIca(RateMethod):
         rate_bpm = (
             float(np.median(rates_bpm)) if settings.combine == "median" else rates_bpm[chosen]
         )
-        reason = self._doubt(wave, rate_bpm)
-        if reason and _has_jolt(slow):
-            reason = Reason.MOVEMENT
-        estimate = window.withheld(reason, rate_bpm) if reason else window.measured(rate_bpm)
+        reason, test = doubt(window, slow, wave, rate_bpm, settings.band, settings.min_clarity)
+        estimate = (
+            window.withheld(reason, rate_bpm, failed_test=test)
+            if reason
+            else window.measured(rate_bpm)
+        )
         if not window.explain:
             return estimate
         return self._explained(estimate, window, axes, filtered, components, spectra, chosen)
-
-    def _doubt(self, wave: FloatArray, rate_bpm: float) -> str:
-        """Judge the rate on an unfiltered wave: a band-pass makes a rhythm out of any noise."""
-        frequencies_hz, power = power_spectrum(wave, _ICA_RATE_HZ, taper_share=0.5)
-        noise = np.median(power[slice(*np.searchsorted(frequencies_hz, _NOISE_BAND_HZ))])
-        if np.interp(rate_bpm / 60, frequencies_hz, power) <= _MIN_PEAK_OVER_NOISE * noise:
-            return f"{Reason.NO_BREATHING}: no rhythm stands out from the sensor's noise"
-        low_hz, high_hz = self.parameters.band
-        return rhythms(wave, _ICA_RATE_HZ, tilt=1).doubt(
-            rate_bpm, (60 * low_hz, 60 * high_hz), self.parameters.min_clarity
-        )
 
     def _explained(
         self,
@@ -179,9 +185,3 @@ def _binned(signal: Signal) -> FloatArray:
 
 def _slowed(axes: FloatArray) -> FloatArray:
     return np.array([resample(axis, _BIN_RATE_HZ, _ICA_RATE_HZ) for axis in axes])
-
-
-def _has_jolt(slow: FloatArray) -> bool:
-    steps = np.linalg.norm(np.diff(slow), axis=0)
-    per_second = np.convolve(steps, np.ones(round(_ICA_RATE_HZ)), "valid")
-    return bool(per_second.max() > _JOLT_RATIO * np.quantile(per_second, 0.25) > 0)
