@@ -2,30 +2,28 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from workstation.dsp.beats import MEMORY_S
-from workstation.dsp.quality import PulseQuality
-from workstation.model import PULSE_ROLES, IntArray
+from workstation.model import ACCEL_ROLES, PULSE_ROLES
 from workstation.sdk import Estimate, FloatArray, RateMethod, Reason, Signal, Window, parameter
 
-from .evidence import MAX_FRAME_S, log_sizes
+from .evidence import LAG_S, MAX_FRAME_S
 from .explanation import explained
-from .frames import read_frames
-from .network import LAG_COUNT, LAG_S, Network, trained_network
-from .verdicts import Verdicts, verdicts_of
+from .frames import HISTORY_S
+from .judgement import Judgement, judge
+from .network import Network, load_networks
+from .reasons import MAX_STOPPED, MIN_BREATHES, Doubt, doubt_of
 
 _MIN_TRUSTED_SHARE = 0.6
-_MAX_FADING = 2.0
 
 
 @dataclass(frozen=True)
 class FusionParameters:
     max_uncertainty_bpm: float = parameter(
-        2.4,
+        2.0,
         "A rate is withheld when its expected error is larger than this.",
         label="Largest expected error",
         unit="/min",
@@ -37,20 +35,22 @@ class Fusion(RateMethod):
     """It applies the shared quality checks itself, to the beats that it has found anyway."""
 
     name = "fusion"
-    version = "1"
-    summary = "Weighs all the ways in which breathing shows in a pulse wave; 4 to 60/min."
+    version = "2"
+    summary = "Weighs all the ways in which breathing shows in a sensor's channels; 4 to 60/min."
     roles = (PULSE_ROLES,)
-    min_rate_hz = 15.0
+    extra_roles = (*PULSE_ROLES, *ACCEL_ROLES)
+    min_rate_hz = 10.0
     max_window_s = 300.0
-    history_s = LAG_COUNT * LAG_S + MEMORY_S
+    max_gap_s = 3.0
+    history_s = HISTORY_S
     Parameters = FusionParameters
 
     def __init__(
-        self, values: Mapping[str, Any] | None = None, network: Network | None = None
+        self, values: Mapping[str, Any] | None = None, network: Sequence[Network] | None = None
     ) -> None:
-        """`network` replaces the shipped one, for scoring it on people that it has not seen."""
+        """`network` replaces the shipped ones, for scoring on people that they have not seen."""
         super().__init__(values)
-        self._network = network or trained_network()
+        self._networks = network or load_networks()
 
     def estimate(self, window: Window) -> Estimate:
         return self.estimate_all(window.with_history, [window])[0]
@@ -58,94 +58,64 @@ class Fusion(RateMethod):
     def estimate_all(
         self, stretch: tuple[Signal, ...], windows: Sequence[Window]
     ) -> list[Estimate]:
-        signal = stretch[0]
         windows[0].progress(0.0)
         window_s = round(windows[0].end_s - windows[0].start_s, 6)
         if window_s < self.min_window_s:
             return [window.withheld(Reason.TOO_SHORT) for window in windows]
         frame_s = min(window_s, MAX_FRAME_S)
         offsets_s, shares = _tiling(window_s, frame_s)
-        target_ends_s = np.array([window.end_s for window in windows])[:, None] + offsets_s
-        ends_s, chains = _chains(target_ends_s.ravel(), frame_s, signal)
-        chains, verdict_of = np.unique(chains, axis=0, return_inverse=True)
-        frames = read_frames(signal, ends_s, frame_s)
-        earlier = _remembered(frames.evidence, chains)
-        _, scores = self._network.activations(frames.evidence, chains[:, 0], earlier)
-        verdicts = verdicts_of(scores)
-        qualities = [frames.qualities[frame] for frame in chains[:, 0]]
-        reasons = self._reasons(verdicts, qualities)
+        ends_s = np.round(np.array([window.end_s for window in windows])[:, None] + offsets_s, 6)
+        unique_s, frames_of = np.unique(ends_s, return_inverse=True)
+        found = judge(stretch, unique_s, frame_s, self._networks)
+        limit_bpm = self.parameters.max_uncertainty_bpm
+        doubts = [
+            doubt_of(frame, found.verdicts, quality, found.motion, limit_bpm)
+            for frame, quality in enumerate(found.qualities)
+        ]
         estimates = []
-        for window, own in zip(windows, verdict_of.reshape(len(windows), -1), strict=True):
-            estimate = _combined(window, own, shares, verdicts, qualities, reasons)
+        for window, own in zip(windows, frames_of.reshape(ends_s.shape).tolist(), strict=True):
+            estimate = _combined(window, own, shares, found, doubts)
             if window.explain:
-                estimate = explained(estimate, window, shares @ verdicts.probabilities[own])
+                estimate = explained(estimate, window, found, own, np.array(shares))
             estimates.append(estimate)
         return estimates
 
-    def _reasons(self, verdicts: Verdicts, qualities: list[PulseQuality]) -> list[str]:
-        clear = verdicts.visible & (
-            verdicts.uncertainties_bpm <= self.parameters.max_uncertainty_bpm
-        )
-        return [
-            quality.reason or ("" if is_clear else Reason.NO_BREATHING)
-            for quality, is_clear in zip(qualities, clear, strict=True)
-        ]
 
-
-def _tiling(window_s: float, frame_s: float) -> tuple[FloatArray, FloatArray]:
+def _tiling(window_s: float, frame_s: float) -> tuple[FloatArray, list[float]]:
     """Return where a window's frames end, relative to its own end, and each one's share of it."""
-    count = math.ceil((window_s - frame_s) / (2 * LAG_S)) + 1
+    count = math.ceil((window_s - frame_s) / LAG_S) + 1
     offsets_s = np.linspace(frame_s - window_s, 0, count)
     borders_s = (offsets_s[1:] + offsets_s[:-1] - frame_s) / 2
-    return offsets_s, np.diff(borders_s, prepend=-window_s, append=0) / window_s
-
-
-def _chains(
-    target_ends_s: FloatArray, frame_s: float, signal: Signal
-) -> tuple[FloatArray, IntArray]:
-    """Return every frame's end, and for each target its own frame and then the earlier ones.
-
-    An earlier frame that would begin before the signal does is -1: nothing crosses a gap.
-    """
-    ends_s = np.round(target_ends_s[:, None] - LAG_S * np.arange(LAG_COUNT + 1), 6)
-    present = np.round((ends_s - frame_s) * signal.rate_hz) >= signal.first_index
-    present[:, 0] = True
-    unique_s = np.unique(ends_s[present])
-    return unique_s, np.where(present, np.searchsorted(unique_s, ends_s), -1)
-
-
-def _remembered(evidence: FloatArray, chains: IntArray) -> IntArray:
-    """Return the earlier frames, without those whose modulations have since faded away.
-
-    When breathing stops, the memory of it could otherwise lift mere noise to the old rate.
-    """
-    sizes = log_sizes(evidence)[:, chains]
-    fading = np.sort(sizes[..., 1:] - sizes[..., :1], axis=0)[-3:].mean(axis=0)
-    return np.where(fading > np.log(_MAX_FADING), -1, chains[:, 1:])
+    return offsets_s, (np.diff(borders_s, prepend=-window_s, append=0) / window_s).tolist()
 
 
 def _combined(
-    window: Window,
-    own: IntArray,
-    shares: FloatArray,
-    verdicts: Verdicts,
-    qualities: list[PulseQuality],
-    reasons: list[str],
+    window: Window, own: list[int], shares: list[float], found: Judgement, doubts: list[Doubt]
 ) -> Estimate:
     """Return the mean rate of the window's trusted frames, if they make up enough of it."""
-    trusted = shares * [not reasons[index] for index in own]
-    shown = trusted.sum() >= _MIN_TRUSTED_SHARE
-    weights = trusted / trusted.sum() if shown else shares
-    pulses_bpm = [pulse for index in own if (pulse := qualities[index].pulse_bpm)]
-    estimate = window.measured(
-        float(weights @ verdicts.rates_bpm[own]),
-        uncertainty_bpm=float(weights @ verdicts.uncertainties_bpm[own]),
-        pulse_bpm=sum(pulses_bpm) / len(pulses_bpm) if pulses_bpm else None,
+    verdicts, last = found.verdicts, own[-1]
+    weights = dict(zip(own, shares, strict=True))
+    trusted = {frame: share for frame, share in weights.items() if not doubts[frame][0]}
+    has_ended = doubts[last][0] == Reason.NO_BREATHING and (
+        verdicts.stopped[last] > MAX_STOPPED or verdicts.breathes[last] < MIN_BREATHES
     )
-    if shown:
-        return estimate
-    given = [reasons[index] for index in own[::-1] if reasons[index]]
-    reason = max(given, key=given.count)
+    is_shown = sum(trusted.values()) >= _MIN_TRUSTED_SHARE and not has_ended
+    if is_shown:
+        weights = trusted
+
+    def mean_of(values: FloatArray) -> float:
+        return float(sum(values[f] * share for f, share in weights.items()) / sum(weights.values()))
+
+    pulses_bpm = [pulse for frame in own if (pulse := found.qualities[frame].pulse_bpm)]
+    fields = {
+        "uncertainty_bpm": mean_of(verdicts.uncertainties_bpm),
+        "pulse_bpm": sum(pulses_bpm) / len(pulses_bpm) if pulses_bpm else None,
+    }
+    if is_shown:
+        return window.measured(mean_of(verdicts.rates_bpm), **fields)
+    given = [doubts[frame] for frame in own[::-1] if doubts[frame][0]]
+    kinds = [reason.partition(":")[0] for reason, _ in given]
+    reason, test = given[0 if has_ended else kinds.index(max(kinds, key=kinds.count))]
     if reason == Reason.NO_PULSE:
-        return window.withheld(reason)
-    return replace(estimate, rate_bpm=None, reason=reason)
+        return window.withheld(reason, failed_test=test)
+    return window.withheld(reason, mean_of(verdicts.rates_bpm), failed_test=test, **fields)

@@ -1,30 +1,38 @@
-"""How the beats of each frame vary, cleaned of drift and of single bad beats."""
+"""How the beats of each frame differ from one to the next, with single bad beats damped."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from workstation.dsp.beats import Beats
-from workstation.dsp.ragged import Rows
+from workstation.dsp.beats import CONTOUR_OFFSETS_S, Beats
 from workstation.sdk import FloatArray
 
-NAMES = ("Interval", "Amplitude", "Baseline", "Peak", "Foot", "Upstroke", "Area", "Shape")
-INTERVAL, AMPLITUDE, BASELINE, PEAK, FOOT, UPSTROKE, AREA, SHAPE = range(len(NAMES))
+NAMES = ("Interval", "Amplitude", "Baseline", "Foot", "Upstroke", "Shape")
+INTERVAL, AMPLITUDE, BASELINE, FOOT, UPSTROKE, SHAPE = range(len(NAMES))
+OWN_COUNT = len(NAMES) + len(CONTOUR_OFFSETS_S)
+"""A beat's own rows: the named ones, then its contour."""
+ROW_COUNT = OWN_COUNT + 6
+"""The rest foretell a beat of an irregular pulse: the interval's logarithm, the two intervals
+before and the one after, and the amplitude and the foot of the beat before."""
 
+# A step smaller than this share of a beat is lost in the rounding of beat times and heights.
+FLOOR = 1e-3
 _STEP_LIMIT = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class Modulations:
-    """`series` is (modulation, frame, beat), each as a share of the usual beat's size.
+    """`steps` is (frame, row, beat), each as a share of the usual beat's size.
 
-    `times_s` count from each frame's start. `weights_s` is the time that each beat stands for,
-    and is zero on padding. `doubt` is the share of each frame's beats that were set aside.
+    Steps are used because drift towers over breathing in the values themselves. `sizes` is
+    (frame, row): the usual step. `times_s` count from each frame's start, and `valid` is False on
+    padding. `doubt` is the share of each frame's steps that was damped away.
     """
 
-    series: FloatArray
+    steps: FloatArray
+    sizes: FloatArray
     times_s: FloatArray
-    weights_s: FloatArray
+    valid: np.ndarray
     pulse_bpm: FloatArray
     height: FloatArray
     likeness: FloatArray
@@ -33,58 +41,49 @@ class Modulations:
 
 def modulations_of(beats: Beats, starts_s: FloatArray, ends_s: FloatArray) -> Modulations:
     rows = beats.within(starts_s, ends_s)
-    values = rows.take(
-        np.stack(
-            [
-                beats.intervals_s,
-                beats.amplitudes,
-                beats.levels,
-                beats.peaks,
-                beats.feet,
-                beats.slopes,
-                beats.areas,
-                beats.centroids,
-            ]
-        )
+    intervals_s = rows.take(beats.intervals_s)
+    usual = rows.median(np.stack([intervals_s, rows.take(beats.amplitudes)]))
+    interval_s, height = np.where(usual > 0, usual, 1.0)
+    values = np.vstack(
+        [
+            beats.intervals_s,
+            beats.amplitudes,
+            beats.levels,
+            beats.feet,
+            beats.slopes / np.where(beats.amplitudes > 0, 10 * beats.amplitudes, np.inf),
+            beats.centroids,
+            beats.contours,
+            np.log(beats.intervals_s),
+        ]
     )
-    usual = rows.median(values[[INTERVAL, AMPLITUDE, UPSTROKE]])
-    interval_s, height, slope = np.where(usual > 0, usual, 1.0)
-    units = [interval_s, height, height, height, height, slope, height, np.ones_like(height)]
-    relative = values / np.stack(units)[:, :, None]
-    likeness = rows.take(beats.likeness)
-    usual_likeness = rows.median(likeness)
-    trust = rows.valid * _trust(relative, likeness - usual_likeness[:, None])
-    times_s = rows.take(beats.times_s) - starts_s[:, None]
-    weights_s = np.minimum(values[INTERVAL], 1.5 * interval_s[:, None])
-    mean_interval_s = (np.sum(trust * values[INTERVAL], axis=1) + 1e-6) / (trust.sum(axis=1) + 1e-6)
+    # There is no step from a beat that was left out, or across a long pause.
+    follows = 1.0 * (np.abs(np.diff(beats.times_s, prepend=-np.inf) - beats.intervals_s) < 1e-6)
+    units = np.ones((len(values), len(height), 1), np.float32)
+    units[INTERVAL, :, 0] = interval_s
+    units[[AMPLITUDE, BASELINE, FOOT, *range(len(NAMES), OWN_COUNT)], :, 0] = height
+    steps = np.zeros((ROW_COUNT, *rows.valid.shape), np.float32)
+    every_step = (np.diff(values, prepend=values[:, :1]) * follows).astype(np.float32)
+    steps[: len(values)] = rows.take(every_step) / units
+    steps[-5, :, 2:], steps[-4, :, :-1] = steps[INTERVAL, :, :-2], steps[INTERVAL, :, 1:]
+    steps[-3:, :, 1:] = steps[[INTERVAL, AMPLITUDE, FOOT], :, :-1]
+    sizes = rows.quantile(np.abs(steps), 0.75)[..., None] + np.float32(FLOOR)
+    steps /= sizes
+    # All rows of an odd beat are damped alike, which keeps their ties to the intervals straight.
+    oddness = np.sqrt(np.einsum("kfb,kfb->fb", steps[:OWN_COUNT], steps[:OWN_COUNT]) / OWN_COUNT)
+    trust = rows.valid / np.maximum(oddness / 1.3, 1) / np.maximum(oddness / 4, 1)
+    steps *= trust
+    np.clip(steps, -_STEP_LIMIT, _STEP_LIMIT, out=steps)
+    steps *= sizes
+    counted = rows.valid * np.interp(
+        np.abs(intervals_s / interval_s[:, None] - 1), (0.4, 0.8), (1, 0)
+    )
     return Modulations(
-        series=_detrended(_without_jumps(relative, trust, rows), times_s, rows),
-        times_s=times_s,
-        weights_s=weights_s,
-        pulse_bpm=60 / mean_interval_s,
+        steps=steps.transpose(1, 0, 2),
+        sizes=sizes[..., 0].T,
+        times_s=rows.take(beats.times_s) - starts_s[:, None],
+        valid=rows.valid,
+        pulse_bpm=60 * (counted.sum(axis=1) + 1e-6) / (np.vecdot(counted, intervals_s) + 1e-6),
         height=height,
-        likeness=usual_likeness,
-        doubt=1 - rows.mean(trust),
+        likeness=rows.median(rows.take(beats.likeness)),
+        doubt=1 - np.vecdot(trust * rows.take(follows), intervals_s) / (ends_s - starts_s),
     )
-
-
-def _trust(relative: FloatArray, extra_likeness: FloatArray) -> FloatArray:
-    """Return 1 for an ordinary beat, falling to 0 for a missed, early or misshapen one."""
-    timing = np.interp(np.abs(relative[INTERVAL] - 1), (0.25, 0.5), (1, 0))
-    size = np.interp(relative[AMPLITUDE], (0.15, 0.4, 1.8, 3), (0, 1, 1, 0))
-    shape = np.interp(extra_likeness, (-0.7, -0.2), (0.1, 1))
-    return timing * size * shape
-
-
-def _without_jumps(series: FloatArray, trust: FloatArray, rows: Rows) -> FloatArray:
-    """Limit the steps from beat to beat, which spares slow breathing as a limit on values won't."""
-    steps = np.diff(series, prepend=series[..., :1])
-    steps[..., 1:] *= np.minimum(trust[:, 1:], trust[:, :-1])
-    limit = _STEP_LIMIT * rows.quantile(np.abs(steps), 0.75)[..., None]
-    return np.cumsum(np.clip(steps, -limit, limit), axis=-1)
-
-
-def _detrended(series: FloatArray, times_s: FloatArray, rows: Rows) -> FloatArray:
-    centred_s = (times_s - rows.mean(times_s)[:, None]) * rows.valid
-    gradient = np.sum(series * centred_s, axis=-1) / (np.sum(centred_s**2, axis=-1) + 1e-9)
-    return (series - rows.mean(series)[..., None] - gradient[..., None] * centred_s) * rows.valid

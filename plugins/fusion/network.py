@@ -1,31 +1,34 @@
 """The network that scores the candidate rates. The same small layers serve every candidate.
 
-The first layer reads one frame's evidence. The second adds what earlier frames said about the same
-rate. The later ones add what is said about neighbouring rates, multiples and the best rival.
-Arrays are (unit, frame, rate), in which order every step is a plain matrix product.
+The first layer reads one frame's evidence. The third adds what earlier frames made of the same
+rate. The others add what is said about neighbouring rates, multiples and the best rival.
+Arrays are (unit, frame, rate), in which order every step is a plain matrix product. Training runs
+this same code on the arrays of a library that differentiates it.
 """
 
 import functools
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from workstation.model import IntArray
 from workstation.sdk import FloatArray
 
-from .evidence import RATES_BPM
+from .evidence import QUARTERS
+from .spectra import RATES_BPM
 
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
-LAG_S = 8.0
-LAG_GROUPS = ((0,), (1, 2), (3, 4, 5, 6))
-"""Columns of `earlier` that are averaged together. Column k is the frame (k + 1) × LAG_S back."""
-LAG_COUNT = 7
+LAG_GROUPS = ((1,), (2, 3, 4))
+"""Columns of a lineage that are averaged together."""
 REMEMBERED = 16
-"""How many of the first layer's units are passed on to later frames."""
-SHARED = 6
+"""How many of a layer's units are passed on to later frames."""
+SHARED = 4
 """How many of a layer's units are passed on to other rates."""
-QUARTERS = 4
+POOLED = 12
+"""Of how many of a layer's units every rate hears the highest value."""
+WHOLE, BREATHES, STOPPED = range(QUARTERS, QUARTERS + 3)
+"""The scores are of each quarter's rates, of the whole frame's, and then these two log-odds."""
 
 
 def _relations() -> FloatArray:
@@ -56,78 +59,100 @@ def _relations() -> FloatArray:
 RELATIONS = _relations()
 
 
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """`local` weighs a rate's own inputs, and `pooled` their maxima over all rates."""
+class Layer(NamedTuple):
+    """`local` weighs a rate's own inputs, and `common` those that hold for the whole frame."""
 
     local: FloatArray
-    pooled: FloatArray
+    common: FloatArray
     bias: FloatArray
 
-    def apply(self, inputs: FloatArray) -> FloatArray:
+    def apply(self, inputs: FloatArray, common: FloatArray) -> FloatArray:
         outputs = (self.local @ inputs.reshape(len(inputs), -1)).reshape(-1, *inputs.shape[1:])
-        maxima = inputs[: self.pooled.shape[1]].max(axis=-1)
-        outputs += (self.pooled @ maxima + self.bias[:, None])[..., None]
+        outputs += (self.common @ common + self.bias[:, None])[..., None]
         return outputs
 
 
-@dataclass(frozen=True, eq=False)
-class Network:
-    """The last layer scores the whole frame, each quarter, and whether any breathing shows."""
-
+class Network(NamedTuple):
     layers: tuple[Layer, ...]
 
-    def activations(
-        self, evidence: FloatArray, targets: IntArray, earlier: IntArray
-    ) -> tuple[list[FloatArray], FloatArray]:
-        """Return each layer's inputs, and the scores of the frames `targets`.
+    def scores(self, local: FloatArray, overall: FloatArray, lineage: IntArray) -> FloatArray:
+        """Return the scores of the frames in the first column of `lineage`.
 
-        `earlier` has a row of frames for each target, with -1 where the recording has none.
+        Its other columns are the frames before, with -1 where the recording has none.
         """
-        hidden = _rectified(self.layers[0].apply(evidence))
-        own = hidden.take(targets, axis=1)
-        inputs = [evidence, np.concatenate([own, *_recalled(hidden[:REMEMBERED], earlier)])]
-        for layer in self.layers[1:-1]:
-            hidden = _rectified(layer.apply(inputs[-1]))
-            if layer is not self.layers[-2]:
-                heard = hidden[:SHARED].reshape(-1, len(RATES_BPM)) @ RELATIONS
-                hidden = np.concatenate([hidden, heard.reshape(-1, *hidden.shape[1:])])
-            inputs.append(hidden)
-        return inputs, self.layers[-1].apply(inputs[-1])
+        xp = local.__array_namespace__()
+        first, relating, recalling, weighing, quartering, deciding, last = self.layers
+        hidden = xp.maximum(first.apply(local, overall), 0)
+        hidden = _refined(relating, hidden, overall, _related(hidden))
+        recalled = _recalled(hidden[:REMEMBERED], lineage)
+        hidden, overall = hidden.take(lineage[:, 0], axis=1), overall[:, lineage[:, 0]]
+        hidden = _refined(recalling, hidden, overall, *recalled)
+        hidden = _refined(weighing, hidden, overall, _related(hidden))
+        quarters = quartering.apply(hidden, _common(hidden, overall))
+        hidden = _refined(deciding, hidden, overall, _related(hidden), _near_their_mean(quarters))
+        return xp.concatenate([quarters, last.apply(hidden, _common(hidden, overall))])
 
-    def save(self, path: Path) -> None:
-        arrays = [array for each in self.layers for array in (each.local, each.pooled, each.bias)]
-        np.savez_compressed(path, *arrays)
 
-    @classmethod
-    def load(cls, path: Path) -> "Network":
-        with np.load(path, allow_pickle=False) as file:
-            arrays = [file[f"arr_{index}"] for index in range(len(file.files))]
-        return cls(tuple(Layer(*arrays[first : first + 3]) for first in range(0, len(arrays), 3)))
+def save_networks(networks: tuple[Network, ...], path: Path) -> None:
+    """Write networks of one shape as plain arrays, each with a first axis over the networks."""
+    each = [[array for layer in network.layers for array in layer] for network in networks]
+    np.savez_compressed(path, *(np.stack(arrays) for arrays in zip(*each, strict=True)))
 
 
 @functools.cache
-def trained_network() -> Network:
-    return Network.load(WEIGHTS_FILE)
+def load_networks(path: Path = WEIGHTS_FILE) -> tuple[Network, ...]:
+    with np.load(path, allow_pickle=False) as file:
+        stacks = [file[f"arr_{index}"] for index in range(len(file.files))]
+    return tuple(
+        Network(tuple(Layer(*arrays[first : first + 3]) for first in range(0, len(arrays), 3)))
+        for arrays in zip(*stacks, strict=True)
+    )
 
 
-def recall_weights(earlier: IntArray) -> FloatArray:
-    """Return each earlier frame's share in its group's mean."""
-    weights = (earlier >= 0).astype(np.float32)
+def _recalled(hidden: FloatArray, lineage: IntArray) -> list[FloatArray]:
+    xp = hidden.__array_namespace__()
+    present = (lineage >= 0).astype(np.float32)[..., None]
+    means = []
     for group in LAG_GROUPS:
-        weights[:, group] /= np.maximum(weights[:, group].sum(axis=1, keepdims=True), 1)
-    return weights
-
-
-def _recalled(hidden: FloatArray, earlier: IntArray) -> list[FloatArray]:
-    weights = recall_weights(earlier)[..., None]
-    return [
-        functools.reduce(
-            np.add, (hidden.take(earlier[:, lag], axis=1) * weights[:, lag] for lag in group)
+        shares = present / xp.maximum(sum(present[:, lag, None] for lag in group), 1)
+        parts = (
+            hidden.take(xp.maximum(lineage[:, lag], 0), axis=1) * shares[:, lag] for lag in group
         )
-        for group in LAG_GROUPS
-    ]
+        means.append(functools.reduce(xp.add, parts))
+    return means
 
 
-def _rectified(values: FloatArray) -> FloatArray:
-    return np.maximum(values, 0, out=values)
+def _refined(
+    layer: Layer, hidden: FloatArray, overall: FloatArray, *heard: FloatArray
+) -> FloatArray:
+    xp = hidden.__array_namespace__()
+    outputs = layer.apply(xp.concatenate([hidden, *heard]), _common(hidden, overall))
+    outputs = xp.maximum(outputs, 0)
+    outputs += hidden
+    return outputs
+
+
+def _common(hidden: FloatArray, overall: FloatArray) -> FloatArray:
+    return hidden.__array_namespace__().concatenate([hidden[:POOLED].max(axis=-1), overall])
+
+
+def _related(hidden: FloatArray) -> FloatArray:
+    return (hidden[:SHARED].reshape(-1, len(RATES_BPM)) @ RELATIONS).reshape(-1, *hidden.shape[1:])
+
+
+def _near_their_mean(quarters: FloatArray) -> FloatArray:
+    """Say how near each rate is to the mean of the quarters' rates.
+
+    When the rate changes within a frame, its mean may lie where no spectrum has a peak.
+    """
+    xp, rates_bpm = quarters.__array_namespace__(), RATES_BPM.astype(np.float32)
+    odds = xp.exp(xp.maximum(2 * (quarters - quarters.max(axis=-1, keepdims=True)), -30))
+    shares = odds / odds.sum(axis=-1, keepdims=True)
+    means_bpm = shares @ rates_bpm
+    variances = (shares * (rates_bpm - means_bpm[..., None]) ** 2).sum(axis=-1)
+    doubt = 0.4 + variances.mean(axis=0)[:, None] / QUARTERS
+    mean_bpm = means_bpm.mean(axis=0)
+    apart = (rates_bpm - mean_bpm[:, None]) ** 2
+    change = xp.log1p(((means_bpm - mean_bpm) ** 2).mean(axis=0))[:, None]
+    near, fairly_near = 1 / (1 + apart), 1 / (1 + apart / doubt / 3)
+    return xp.stack([3 * near, 3 * fairly_near, change * near, change * fairly_near])

@@ -1,44 +1,75 @@
-"""From the network's scores to a rate, its expected error, and whether any breathing shows."""
+"""From the networks' scores to a rate, its expected error, and whether any breathing shows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+import scipy
 
 from workstation.sdk import FloatArray
 
-from .evidence import RATES_BPM
+from .network import BREATHES, STOPPED, WHOLE
+from .spectra import RATES_BPM
 
-_CHANGE_BPM = (1.0, 4.0)
-_MIN_PRESENCE = 0.9
-# The network is taught that all rates are about as likely. Where it sees no breathing, and shows
-# nothing, a broad log-normal prior around 15/min makes its guess a better one.
-_USUAL_RATES = -0.5 * (np.log(RATES_BPM / 15) / 0.7) ** 2 - np.log(RATES_BPM)
+# The expected error for a mean distance from the answer; docs/fusion.md shows how well it holds.
+_CALIBRATION_BPM = ((0.0, 0.4, 1.0, 2.0, 60.0), (0.1, 0.2, 0.7, 1.8, 66.0))
+_ONE_RHYTHM = (np.abs(RATES_BPM - RATES_BPM[:, None]) <= 1).astype(np.float32)
+_MIN_RIVAL_DISTANCE_BPM = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """What is believed of each frame, as logarithms of probabilities (frame, rate) and of odds."""
+
+    log_rates: FloatArray
+    breathes: FloatArray
+    stopped: FloatArray
+
+    @classmethod
+    def of(cls, scores: FloatArray) -> "Belief":
+        log_rates = scipy.special.log_softmax(scores[WHOLE].astype(float), axis=1)
+        return cls(log_rates, scores[BREATHES].mean(axis=1), scores[STOPPED].mean(axis=1))
+
+    @classmethod
+    def mean_of(cls, beliefs: Sequence["Belief"], shares: FloatArray) -> "Belief":
+        """`shares` is (belief, frame). Channels see one body, so their evidence does not add up."""
+        return cls(
+            *(
+                np.einsum("bf,bf...->f...", shares, [getattr(belief, name) for belief in beliefs])
+                for name in ("log_rates", "breathes", "stopped")
+            )
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Verdicts:
-    """One entry a frame. `probabilities` is (frame, rate)."""
+    """One entry a frame. `probabilities` is (frame, rate), and the last two are probabilities too.
+
+    `rivals_bpm` is (frame, 2): the likeliest rhythm, and the likeliest that is distinct from it.
+    `rival_shares` is the second one's probability, or 0 where the two are not most of the story.
+    """
 
     probabilities: FloatArray
     rates_bpm: FloatArray
     uncertainties_bpm: FloatArray
-    visible: NDArray[np.bool_]
+    rivals_bpm: FloatArray
+    rival_shares: FloatArray
+    breathes: FloatArray
+    stopped: FloatArray
 
 
-def verdicts_of(scores: FloatArray) -> Verdicts:
-    """`scores` holds the whole frame's, each quarter's, and the log-odds of any breathing."""
-    visible = scores[-1].mean(axis=1) > np.log(_MIN_PRESENCE / (1 - _MIN_PRESENCE))
-    logits = scores[:-1] + np.outer(~visible, _USUAL_RATES)
-    odds = np.exp(logits - logits.max(axis=-1, keepdims=True))
-    probabilities = odds / odds.sum(axis=-1, keepdims=True)
-    medians_bpm = _medians_bpm(probabilities.reshape(-1, len(RATES_BPM))).reshape(len(logits), -1)
-    whole_bpm, quarters_bpm = medians_bpm[0], medians_bpm[1:]
-    # When the rate changes within a frame, the whole shows its clearest rate, not its mean.
-    changing = np.interp(np.ptp(quarters_bpm, axis=0), _CHANGE_BPM, (0, 1))
-    rates_bpm = whole_bpm + changing * (quarters_bpm.mean(axis=0) - whole_bpm)
-    errors_bpm = np.sum(probabilities[0] * np.abs(RATES_BPM - rates_bpm[:, None]), axis=1)
-    return Verdicts(probabilities[0], rates_bpm, errors_bpm, visible)
+def verdicts_of(belief: Belief) -> Verdicts:
+    probabilities = scipy.special.softmax(belief.log_rates, axis=1)
+    rates_bpm = _medians_bpm(probabilities)
+    distances_bpm = np.vecdot(probabilities, np.abs(RATES_BPM - rates_bpm[:, None]))
+    return Verdicts(
+        probabilities,
+        rates_bpm,
+        np.asarray(np.interp(distances_bpm, *_CALIBRATION_BPM)),
+        *_rivals(probabilities),
+        scipy.special.expit(belief.breathes),
+        scipy.special.expit(belief.stopped),
+    )
 
 
 def _medians_bpm(probabilities: FloatArray) -> FloatArray:
@@ -46,3 +77,14 @@ def _medians_bpm(probabilities: FloatArray) -> FloatArray:
     middle = np.argmax(below >= 0.5, axis=1)
     at = np.arange(len(middle)), middle
     return RATES_BPM[middle] + 0.5 - (below[at] - 0.5) / probabilities[at]
+
+
+def _rivals(probabilities: FloatArray) -> tuple[FloatArray, FloatArray]:
+    shares = probabilities @ _ONE_RHYTHM
+    beside = np.pad(probabilities, ((0, 0), (1, 1)))
+    shares *= (probabilities >= beside[:, :-2]) & (probabilities >= beside[:, 2:])
+    first_bpm = RATES_BPM[np.argmax(shares, axis=1)]
+    others = shares * (np.abs(RATES_BPM - first_bpm[:, None]) >= _MIN_RIVAL_DISTANCE_BPM)
+    second_bpm, second_shares = RATES_BPM[np.argmax(others, axis=1)], others.max(axis=1)
+    are_most = shares.max(axis=1) + second_shares > 0.5
+    return np.column_stack([first_bpm, second_bpm]), second_shares * are_most

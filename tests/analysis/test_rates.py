@@ -10,7 +10,7 @@ from workstation import api
 from workstation.analysis import rates
 from workstation.analysis.revision import revise
 from workstation.analysis.settings import default_method, rate_settings
-from workstation.analysis.stored import stored_result
+from workstation.analysis.stored import older_version_notice, stored_result
 from workstation.model import ACCEL_ROLES, Channel, Gap, InputError, Recording, Role
 from workstation.simulation import example_recording, simulate
 
@@ -41,21 +41,53 @@ def test_a_slightly_fast_measured_rate_keeps_the_last_window():
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.integers(0, 599), st.sampled_from([2.5, 5, 12]))
-def test_a_nan_spoils_only_the_windows_that_it_touches_and_cuts_the_history(index, hop_s):
+@given(st.integers(0, 597), st.sampled_from([2.5, 5, 12]))
+def test_a_long_hole_spoils_only_the_windows_that_it_touches_and_cuts_the_history(index, hop_s):
     recording = clock(60)
-    recording.channels[0].samples[index] = np.nan
+    recording.channels[0].samples[index : index + 3] = np.nan
     for estimate in analyze(recording, hop_s=hop_s).estimates:
-        assert (estimate.reason == "gap") == (estimate.start_s <= index / 10 < estimate.end_s)
+        # A window that ends in a hole cannot know yet that it will be a long one.
+        is_known = index + 3 <= round(10 * estimate.end_s)
+        assert (estimate.reason == "gap") == (is_known and index + 3 > 10 * estimate.start_s)
         if not estimate.reason:
-            since_s = (index + 1) / 10 if index / 10 < estimate.start_s else 0
+            since_s = (index + 3) / 10 if is_known else 0
             assert estimate.pulse_bpm - 1 == pytest.approx(max(estimate.start_s - 10, since_s))
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.lists(st.integers(0, 149), max_size=8), st.sampled_from([1, 2]))
+def test_short_holes_are_bridged_without_later_samples_or_a_change_to_the_stored(places, length):
+    recording = clock(60)
+    samples = recording.channels[0].samples
+    for place in places:
+        samples[4 * place + 3 : 4 * place + 3 + length] = np.nan
+    stored = samples.copy()
+    whole = analyze(recording, hop_s=2.4)
+    assert np.array_equal(samples, stored, equal_nan=True)
+    for estimate, intact in zip(
+        whole.estimates, analyze(clock(60), hop_s=2.4).estimates, strict=True
+    ):
+        assert estimate.rate_bpm == pytest.approx(intact.rate_bpm, abs=0.01)
+        so_far = replace(recording.channels[0], samples=samples[: round(10 * estimate.end_s)])
+        assert analyze(replace(recording, channels=(so_far,)), hop_s=2.4).estimates[-1] == estimate
+
+
+def test_a_short_gap_in_the_stamps_is_bridged_but_not_a_short_exclusion():
+    channel = replace(clock(20).channels[0], gaps=(Gap(7, 7.2),))
+    assert analyze(Recording("clock", (channel,))).estimates[0].rate_bpm == pytest.approx(5.95)
+    assert analyze(api.exclude(clock(20), [(7, 7.2)])).estimates[0].reason == "excluded"
+
+
+def test_a_window_that_is_mostly_holes_is_a_gap():
+    recording = clock(10)
+    recording.channels[0].samples[1:-1:2] = np.nan
+    assert analyze(recording).estimates[0].reason == "gap"
 
 
 def test_a_failing_plugin_spoils_only_that_window_and_is_named():
     found = analyze(clock(20), 2, 1).estimates
     assert {e.start_s: e.reason for e in found if e.rate_bpm is None} == {
-        13: "method failed: mean raised RuntimeError: unlucky",
+        13: "method failed: mean raised RuntimeError: unlucky, in mean.py, line 11",
         14: "no breathing visible",
     }
 
@@ -111,7 +143,7 @@ def test_a_result_is_never_labelled_with_another_version():
 @pytest.mark.parametrize(
     ("roles", "method", "channels"),
     [
-        ((Role.RED, Role.IR, *ACCEL_ROLES), "fusion", ("ir",)),
+        ((Role.RED, Role.IR, *ACCEL_ROLES), "fusion", ("ir", "red", *ACCEL_ROLES)),
         ((Role.RESPIRATION, *ACCEL_ROLES[::-1]), "accelerometer-ica", ACCEL_ROLES),
         ((Role.ACCEL_X, Role.RESPIRATION), "reference-breaths", ("respiration",)),
     ],
@@ -123,7 +155,24 @@ def test_the_default_method_follows_the_channels(roles, method, channels):
 
 def test_a_named_or_preferred_channel_is_the_one_analysed():
     recording = replace(example_recording(), preferred_channel="red")
-    assert rate_settings(recording).channels == ("red",)
+    assert rate_settings(recording).channels == ("red", "ppg", "ir", *ACCEL_ROLES)
+    assert rate_settings(recording, "wavelet-fft").channels == ("red",)
     assert rate_settings(recording, channel="IR").channels == ("ir",)
     assert rate_settings(recording, "accelerometer-ica").channels == ACCEL_ROLES
     assert default_method(recording, "accel_y") == "accelerometer-ica"
+
+
+def test_only_channels_of_one_sensor_that_are_fast_enough_are_combined():
+    ir, red, green, ppg = simulate(None, 1, 50, (Role.IR, Role.RED, Role.GREEN, Role.PPG)).channels
+    channels = (ir, red, replace(green, sensor="other"), replace(ppg, name="slow", rate_hz=2.0))
+    recording = Recording("several", channels, preferred_channel="ir")
+    assert rate_settings(recording).channels == ("ir", "red")
+
+
+def test_a_result_of_fusion_1_carries_its_warning():
+    now = rate_settings(simulate())
+    assert older_version_notice(now) == older_version_notice(replace(now, method="absent")) == ""
+    notice = older_version_notice(replace(now, version="1"))
+    assert "older version" in notice
+    assert "slow vascular waves" in notice
+    assert "newer version" in older_version_notice(replace(now, version="99"))

@@ -3,45 +3,30 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.fusion.waves import (
+    EVENTFUL,
+    STILL,
+    assert_same,
+    estimates_of,
+    joined,
+    recording_of,
+    samples_of,
+)
 from workstation import api
 from workstation.analysis.rates import RateRun
 from workstation.analysis.settings import rate_settings
-from workstation.model import Channel, Gap, Reason, Recording, Role, Spectra
-from workstation.simulation import Scenario, Simulator, simulate
+from workstation.dsp.quality import PulseQuality
+from workstation.model import Gap, Reason, Role, Spectra, advice_for
+from workstation.simulation import Scenario, simulate
+from workstation_plugins.fusion.reasons import doubt_of
+from workstation_plugins.fusion.spectra import RATES_BPM
+from workstation_plugins.fusion.verdicts import Belief, verdicts_of
 
-STILL = Scenario(amplitude_modulation=0, baseline_modulation=0, interval_modulation=0)
 CARRIERS = {
-    "amplitude": ("Amplitude", "Peak", "Upstroke", "Area"),
-    "baseline": ("Baseline", "Peak", "Foot"),
+    "amplitude": ("Amplitude", "Baseline"),
+    "baseline": ("Baseline", "Foot"),
     "interval": ("Interval", "Shape"),
 }
-EVENTFUL = Scenario(breathing_variation=0.1, noise=0.05, movements=((100, 110),), seed=4)
-
-
-def recording_of(samples, rate_hz, gaps=()):
-    return Recording("test", (Channel("ppg", Role.PPG, rate_hz, samples, gaps=gaps),))
-
-
-def samples_of(scenario, duration_s, rate_hz=125.0):
-    return simulate(scenario, duration_s, rate_hz).channels[0].samples
-
-
-def estimates_of(samples, rate_hz=125.0, **options):
-    return api.analyze(recording_of(samples, rate_hz), "fusion", **options).estimates
-
-
-def joined(first, second, each_s=120):
-    simulator = Simulator(first, 125.0)
-    before = simulator.take(125 * each_s, [Role.PPG])
-    simulator.scenario = second
-    return np.concatenate([before, simulator.take(125 * each_s, [Role.PPG])])[:, 0]
-
-
-def assert_same(found, wanted, tolerance=1e-4):
-    assert [each.reason for each in found] == [each.reason for each in wanted]
-    for field in ("best_guess_bpm", "uncertainty_bpm", "pulse_bpm"):
-        expected = pytest.approx([getattr(each, field) for each in wanted], abs=tolerance)
-        assert [getattr(each, field) for each in found] == expected
 
 
 @pytest.mark.parametrize("rate_hz", [25.0, 54.75, 300.0])
@@ -81,21 +66,23 @@ def test_a_step_is_followed_within_a_window_and_ten_seconds(window_s):
             assert estimate.rate_bpm == pytest.approx(24, abs=1)
 
 
-@pytest.mark.parametrize("window_s", [16, 32])
+@pytest.mark.parametrize("window_s", [16, 32, 100])
 @pytest.mark.parametrize("breathing_bpm", [12, 16, 20, 24, 28])
 def test_an_old_rate_is_not_repeated_when_breathing_stops(breathing_bpm, window_s):
     samples = joined(Scenario(breathing_bpm, seed=breathing_bpm), STILL)
     estimates = estimates_of(samples, window_s=window_s, hop_s=4)
     assert all(each.rate_bpm for each in estimates if each.end_s <= 120)
-    assert {each.reason for each in estimates if each.start_s >= 120} == {Reason.NO_BREATHING}
+    last_breath_s = 120 - 45 / breathing_bpm
+    late = [each for each in estimates if each.end_s >= last_breath_s + 15]
+    assert {each.reason for each in late} == {Reason.NO_BREATHING}
 
 
-def test_nothing_crosses_a_gap():
+def test_nothing_crosses_a_long_gap():
     after = samples_of(Scenario(24, noise=0.1), 80)
     runs = [
         api.analyze(
             recording_of(
-                np.append(samples_of(Scenario(rate_bpm), 80), after), 125.0, (Gap(79, 80),)
+                np.append(samples_of(Scenario(rate_bpm), 80), after), 125.0, (Gap(76, 80),)
             )
         ).estimates[10:]
         for rate_bpm in (12, 24)
@@ -112,6 +99,8 @@ def test_live_later_and_single_windows_agree(rate_hz, window_s, hop_s):
     samples = samples_of(EVENTFUL, 260, rate_hz).copy()
     samples[round(120 * rate_hz) : round(150 * rate_hz)] = 0.25
     samples[round(190 * rate_hz) :] *= -1
+    for start_s, end_s in ((46.5, 49), (71.9, 72.05), (214, 222), (238, 240.5)):
+        samples[round(start_s * rate_hz) : round(end_s * rate_hz)] = np.nan
     recording = recording_of(samples, rate_hz)
     settings = rate_settings(recording, window_s=window_s, hop_s=hop_s)
     later = list(RateRun(settings).advance(recording))
@@ -154,7 +143,15 @@ def test_no_rate_is_shown_without_breathing(make):
     [
         ({"clippings": ((0, 40),)}, Reason.CLIPPING),
         ({"movements": ((10, 20),)}, Reason.MOVEMENT),
-        ({"interval_variation": 0.17}, Reason.IRREGULAR_PULSE),
+        (
+            {
+                "interval_variation": 0.17,
+                "amplitude_variation": 0.1,
+                "amplitude_modulation": 0,
+                "baseline_modulation": 0,
+            },
+            Reason.IRREGULAR_PULSE,
+        ),
     ],
 )
 def test_a_spoiled_wave_keeps_its_guess_and_gives_its_reason(changes, reason):
@@ -193,3 +190,82 @@ def test_the_pinned_stretch_of_a_real_sensor_is_withheld(real_data):
     infrared = np.loadtxt(real_data / "contact" / "saturated.csv", delimiter=",", usecols=1)
     pinned = [each for each in estimates_of(infrared, 25.0) if each.end_s > 50]
     assert {each.reason for each in pinned} == {Reason.CLIPPING}
+
+
+@pytest.mark.parametrize("variation", [0.0, 0.25])
+@pytest.mark.parametrize("breathing_bpm", [14, 22, 28])
+def test_a_vascular_wave_three_times_as_strong_is_not_taken_for_breathing(breathing_bpm, variation):
+    scenario = Scenario(
+        breathing_bpm, vascular_wave=3, vascular_bpm=6.3, vascular_variation=variation, seed=7
+    )
+    shown = [each.rate_bpm for each in estimates_of(samples_of(scenario, 160)) if each.rate_bpm]
+    assert len(shown) >= 10
+    assert shown == pytest.approx([breathing_bpm] * len(shown), abs=1)
+
+
+def test_rival_rhythms_are_both_named():
+    log_rates = np.log(1e-6 + 0.6 * (RATES_BPM == 22) + 0.4 * (RATES_BPM == 6))[None]
+    verdicts = verdicts_of(Belief(log_rates, np.array([5.0]), np.array([-5.0])))
+    reason, test = doubt_of(0, verdicts, PulseQuality("", 70.0), None, max_uncertainty_bpm=20)
+    assert reason == "two rhythms: 6 or 22/min"
+    assert "40%" in test
+    assert advice_for(reason)
+
+
+@pytest.mark.parametrize(
+    "rhythm", [{"interval_variation": 0.22, "amplitude_variation": 0.25}, {"early_beats": 0.3}]
+)
+def test_an_irregular_pulse_has_its_rate_and_is_not_called_movement(rhythm):
+    estimates = estimates_of(samples_of(replace(STILL, **rhythm), 160))
+    assert np.mean([each.reason == Reason.IRREGULAR_PULSE for each in estimates]) > 0.85
+    assert np.median([each.pulse_bpm or 0 for each in estimates]) == pytest.approx(72, abs=4)
+
+
+@pytest.mark.parametrize("rhythm", [{"interval_variation": 0.18}, {"early_beats": 0.2}])
+def test_breathing_that_shows_through_an_irregular_pulse_is_given(rhythm):
+    estimates = estimates_of(samples_of(Scenario(18, **rhythm), 160))
+    shown = [each.rate_bpm for each in estimates if each.rate_bpm]
+    assert len(shown) >= 12
+    assert shown == pytest.approx([18] * len(shown), abs=1)
+
+
+@pytest.mark.parametrize("rate_hz", [10.0, 12.5])
+@pytest.mark.parametrize("breathing_bpm", [10, 17, 26])
+def test_a_slow_sensor_is_enough(breathing_bpm, rate_hz):
+    estimates = estimates_of(samples_of(Scenario(breathing_bpm), 80, rate_hz), rate_hz)
+    assert [each.rate_bpm for each in estimates] == pytest.approx([breathing_bpm] * 7, abs=1)
+
+
+@pytest.mark.parametrize("spoiled", [{"dropouts": ((50, 52.9),)}, {"movements": ((50, 52.5),)}])
+def test_it_answers_across_a_short_gap_or_jolt(spoiled):
+    estimates = api.analyze(simulate(Scenario(17, **spoiled), 96)).estimates
+    assert [each.rate_bpm for each in estimates] == pytest.approx([17] * 9, abs=1)
+    assert [each.pulse_bpm for each in estimates] == pytest.approx([72] * 9, abs=3)
+
+
+def test_lone_missing_samples_cost_nothing():
+    samples = samples_of(Scenario(), 80).copy()
+    intact = estimates_of(samples)
+    samples[np.random.default_rng(0).random(len(samples)) < 0.003] = np.nan
+    assert_same(estimates_of(samples), intact, tolerance=0.05)
+
+
+def test_a_withheld_window_names_its_test():
+    estimate = api.explain(simulate(STILL, 32), 0)
+    assert estimate.reason == Reason.NO_BREATHING
+    assert "Chance of any breathing" in estimate.failed_test
+
+
+def test_the_real_fibrillation_is_called_irregular(real_data):
+    estimates = api.analyze(api.read(real_data / "ppg2" / "af_013.csv.gz")).estimates
+    assert np.mean([each.reason in ("", Reason.IRREGULAR_PULSE) for each in estimates]) > 0.9
+    assert np.mean([each.pulse_bpm is not None for each in estimates]) > 0.9
+
+
+def test_a_long_recording_that_is_shared_between_threads_gives_the_same():
+    recording = recording_of(samples_of(EVENTFUL, 500, 25.0), 25.0)
+    settings = rate_settings(recording, hop_s=2)
+    run = RateRun(settings)
+    in_parts = [each for until_s in (200, 400, 500) for each in run.advance(recording, until_s)]
+    assert len(in_parts) > 200
+    assert_same(list(RateRun(settings).advance(recording)), in_parts)

@@ -140,3 +140,11 @@ def test_every_choice_and_the_shortest_window_run(method):
     ]
     for options in [*trials, {"window_s": plugin.min_window_s}]:
         assert "failed" not in api.explain(recording, 0, method, **options).reason, options
+
+
+@every_method
+def test_lone_missing_samples_are_bridged(method):
+    chance = np.random.default_rng(3)
+    holed = changed(person(), lambda s: np.where(chance.random(len(s)) < 0.003, np.nan, s))
+    assert guesses(holed, method) == pytest.approx(guesses(person(), method), abs=0.2)
+    assert shown_share(holed, method) == 1

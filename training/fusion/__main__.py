@@ -14,41 +14,49 @@ import numpy as np
 from workstation.formats import read_recording
 from workstation.formats.estimates_csv import EstimatesWriter
 from workstation.model import InputError
-from workstation_plugins.fusion.network import WEIGHTS_FILE
+from workstation_plugins.fusion.network import WEIGHTS_FILE, save_networks
 
 from .examples import Examples
-from .fitting import trained
-from .held_out import FOLDS, held_out_result
-from .recordings import folds_of, read_marked
+from .held_out import FOLD_OF_RECORDING, FOLDS, held_out_result
+from .recordings import FOLDERS, folds_of, read_marked
 
 FOLD_COUNT = 4
-STEPS = 3500
+MEMBER_COUNT = 2
+STEPS = 4000
 
 
 def rebuild(data: Path, seed: int, steps: int) -> None:
+    try:
+        from .fitting import trained
+    except ModuleNotFoundError as error:
+        raise InputError(f"Training needs {error.name}; run: pip install -e '.[train]'") from error
     recordings = read_marked(data)
     folds = folds_of(recordings, FOLD_COUNT)
     print("Making examples", file=sys.stderr)
     examples = Examples.of(recordings, np.random.default_rng(seed))
     networks = {}
-    # No patient is in the fold after the last, so that network learns from them all.
+    # Nobody is in the fold after the last, so those networks learn from everyone.
     for fold in range(FOLD_COUNT + 1):
-        print(f"Fitting network {fold + 1} of {FOLD_COUNT + 1}", file=sys.stderr)
-        patients = [patient for patient in folds if folds[patient] != fold]
+        print(f"Fitting networks {fold + 1} of {FOLD_COUNT + 1}", file=sys.stderr)
+        names = [name for name in folds if folds[name] != fold]
         path = FOLDS / f"without_{fold}.npz" if fold < FOLD_COUNT else WEIGHTS_FILE
-        networks[path] = trained(examples, patients, steps, np.random.default_rng([seed, fold + 1]))
+        networks[path] = tuple(
+            trained(examples, names, steps, np.random.default_rng([seed, fold + 1, member]))
+            for member in range(MEMBER_COUNT)
+        )
     # Saved together, so that an interrupted run cannot leave folds and weights that disagree.
-    for path, network in networks.items():
-        network.save(path)
-    (FOLDS / "patients.json").write_text(json.dumps(folds, indent=1) + "\n", "utf-8")
+    for path, members in networks.items():
+        save_networks(members, path)
+    FOLD_OF_RECORDING.write_text(json.dumps(folds, indent=1) + "\n", "utf-8")
 
 
 def write_estimates(data: Path, output: Path) -> None:
     with output.open("w", newline="", encoding="utf-8") as file:
         writer = EstimatesWriter(file)
-        for path in sorted((data / "ppg").glob("*.csv.gz")):
-            recording = read_recording(path)
-            writer.write(recording.name, held_out_result(recording))
+        for folder in FOLDERS:
+            for path in sorted((data / folder).glob("*.csv.gz")):
+                recording = read_recording(path)
+                writer.write(recording.name, held_out_result(recording))
 
 
 def main() -> None:

@@ -1,135 +1,123 @@
-"""Fits a network to runs of frames, by Adam with weight decay."""
+"""Fits a network to runs of frames. Only this module needs JAX and Optax."""
 
 import functools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Any
 
+import jax
+import jax.numpy as jnp
 import numpy as np
+import optax
 
-from workstation.model import FloatArray, IntArray
-from workstation_plugins.fusion.evidence import FEATURE_COUNT, FRAME_WIDE_COUNT, SPECTRAL_COUNT
-from workstation_plugins.fusion.network import (
+from workstation_plugins.fusion.evidence import (
     LAG_COUNT,
-    LAG_GROUPS,
+    LOCAL_COUNT,
+    NAMED_COUNT,
+    OVERALL_COUNT,
     QUARTERS,
+    SIZE_COUNT,
+    SPECTRAL_COUNT,
+)
+from workstation_plugins.fusion.network import (
+    BREATHES,
+    LAG_GROUPS,
+    POOLED,
     RELATIONS,
     REMEMBERED,
     SHARED,
     Layer,
     Network,
 )
+from workstation_plugins.fusion.spectra import RATES_BPM
 
-from .examples import Examples, Run
-from .gradients import loss_and_gradient
-from .synthetic import Chance
+from .batches import PIECE_FRAMES, Batch, Source, batch_of, sources_of
+from .chance import Chance
+from .examples import Examples
 
 _WIDTH = 32
-_POOLED = 16
-_RELATING_LAYERS = 2
-_RUN_FRAMES = 12
 _LEARNING_RATE = 6e-3
-_WEIGHT_DECAY = 0.15
-_DROPPED_SHARE = 0.15
-_SHIFT_SIZE = 0.4
+_WEIGHT_DECAY = 0.25
+# The named modulations differ most between people, and so are dropped most often.
+_DROPPED_SHARES = np.where(np.arange(SPECTRAL_COUNT) < NAMED_COUNT, 0.2, 0.05)
+_SHIFT_SIZE = 0.25
+_TARGET_WIDTHS_BPM = np.array([1.0] * QUARTERS + [0.5])[:, None, None]
+_PART_WEIGHTS = np.array([0.25] * QUARTERS + [1.0])[:, None]
+_STATE_WEIGHTS = np.array([1.0, 2.0])[:, None]
+# Without breathing, no rate is to be favoured but for being a usual one.
+_USUAL_RATES = np.exp(-0.5 * (np.log(RATES_BPM / 16) / 0.45) ** 2) / RATES_BPM
+_USUAL_WEIGHT = 0.25
 
 
-@dataclass(frozen=True)
-class _Source:
-    """Every batch takes `per_batch` pieces of these runs."""
-
-    runs: Sequence[Run]
-    per_batch: int
-
-    @functools.cached_property
-    def borders(self) -> FloatArray:
-        """Where each run ends, as a share of all their frames."""
-        ends = np.cumsum([len(run.breathing) for run in self.runs])
-        return ends / ends[-1]
-
-
-def trained(examples: Examples, patients: Sequence[str], steps: int, chance: Chance) -> Network:
-    """Return a network fitted to the made-up examples and to those of `patients`."""
-    sources = [
-        _Source([run for patient in patients for run in examples.real[patient]], 6),
-        _Source([run for patient in patients for run in examples.shuffled[patient]], 1),
-        _Source(examples.breathing, 4),
-        _Source(examples.breathless, 2),
-    ]
-    network = new_network(chance)
-    _fit(network, sources, steps, chance)
-    return network
+def trained(examples: Examples, names: Sequence[str], steps: int, chance: Chance) -> Network:
+    """Return a network fitted to the made-up examples and to those of the recordings `names`."""
+    sources = sources_of(examples, names)
+    network: Any = new_network(chance)
+    state = _optimiser(steps).init(network)
+    for _ in range(steps):
+        network, state = _improved(network, state, _blurred_batch(sources, chance), steps)
+    return jax.tree.map(np.asarray, network)
 
 
 def new_network(chance: Chance) -> Network:
-    def layer(inputs: int, pooled: int, outputs: int, gain: float = 1.0) -> Layer:
+    def layer(inputs: int, common: int, outputs: int, gain: float) -> Layer:
         arrays = (
             chance.normal(0, gain / np.sqrt(inputs), (outputs, inputs)),
-            chance.normal(0, 0.02, (outputs, pooled)),
+            chance.normal(0, 0.03, (outputs, common)),
             np.zeros(outputs),
         )
         return Layer(*(array.astype(np.float32) for array in arrays))
 
-    related = _WIDTH + SHARED * len(RELATIONS)
+    related, common = _WIDTH + SHARED * len(RELATIONS), POOLED + OVERALL_COUNT
     return Network(
         (
-            layer(FEATURE_COUNT, 0, _WIDTH),
-            layer(_WIDTH + len(LAG_GROUPS) * REMEMBERED, _POOLED, _WIDTH),
-            *(layer(related, _POOLED, _WIDTH) for _ in range(_RELATING_LAYERS)),
-            layer(_WIDTH, _WIDTH, QUARTERS + 2, gain=0.3),
+            layer(LOCAL_COUNT, OVERALL_COUNT, _WIDTH, 1.0),
+            layer(related, common, _WIDTH, 0.6),
+            layer(_WIDTH + len(LAG_GROUPS) * REMEMBERED, common, _WIDTH, 0.6),
+            layer(related, common, _WIDTH, 0.6),
+            layer(_WIDTH, common, QUARTERS, 0.2),
+            layer(related + 4, common, _WIDTH, 0.6),
+            layer(_WIDTH, common, 3, 0.2),
         )
     )
 
 
-def _fit(network: Network, sources: Sequence[_Source], steps: int, chance: Chance) -> None:
-    """Improve `network` in place."""
-    weights = list(_arrays(network))
-    means, squares = ([np.zeros_like(array) for array in weights] for _ in range(2))
-    for step in range(1, steps + 1):
-        _, gradient = loss_and_gradient(network, *_batch(sources, chance))
-        slopes = list(_arrays(gradient))
-        shrink = min(1.0, 3 / float(np.sqrt(sum(np.vdot(slope, slope) for slope in slopes))))
-        pace = _LEARNING_RATE * min(step / 50, 1.0, 1.5 * (1 - step / (steps + 1)))
-        for array, slope, mean, square in zip(weights, slopes, means, squares, strict=True):
-            mean += 0.1 * (shrink * slope - mean)
-            square += 0.01 * ((shrink * slope) ** 2 - square)
-            array -= pace * (mean / (np.sqrt(square / (1 - 0.99**step)) + 1e-8))
-            array *= 1 - pace * _WEIGHT_DECAY
-
-
-def _arrays(network: Network) -> Iterator[FloatArray]:
-    for layer in network.layers:
-        yield from (layer.local, layer.pooled, layer.bias)
-
-
-def _blurred(evidence: FloatArray, chance: Chance) -> FloatArray:
-    """Drop some features and shift those of the whole frame, lest they identify the person."""
-    blurred = evidence.astype(np.float32)
-    kept = chance.random((SPECTRAL_COUNT, 1, 1)) >= _DROPPED_SHARE
-    blurred[:SPECTRAL_COUNT] *= kept / np.float32(1 - _DROPPED_SHARE)
-    shifts = chance.normal(0, _SHIFT_SIZE, (FRAME_WIDE_COUNT, 1, 1))
-    blurred[SPECTRAL_COUNT : SPECTRAL_COUNT + FRAME_WIDE_COUNT] += shifts
-    return blurred
-
-
-def _batch(
-    sources: Sequence[_Source], chance: Chance
-) -> tuple[FloatArray, IntArray, FloatArray, FloatArray]:
-    evidence, rates_bpm, breathing, earlier = [], [], [], []
-    count = 0
-    for source in sources:
-        for index in np.searchsorted(source.borders, chance.random(source.per_batch)):
-            run = source.runs[index]
-            first = chance.integers(max(len(run.breathing) - _RUN_FRAMES, 0) + 1)
-            piece = slice(first, first + _RUN_FRAMES)
-            evidence.append(_blurred(run.evidence[:, piece], chance))
-            rates_bpm.append(run.rates_bpm[piece])
-            breathing.append(run.breathing[piece])
-            back = np.arange(len(breathing[-1]))[:, None] - 1 - np.arange(LAG_COUNT)
-            earlier.append(np.where(back >= 0, count + back, -1))
-            count += len(back)
-    return (
-        np.concatenate(evidence, axis=1),
-        np.concatenate(earlier),
-        np.concatenate(rates_bpm),
-        np.concatenate(breathing),
+def loss_of(network: Network, batch: Batch) -> jax.Array:
+    """Cross-entropy of the rates and of the two states, over those that are known."""
+    count = len(batch.local)
+    back = np.arange(count)[:, None] % PIECE_FRAMES - np.arange(LAG_COUNT + 1)
+    lineage = np.where(back >= 0, np.arange(count)[:, None] - np.arange(LAG_COUNT + 1), -1)
+    local: Any = jnp.asarray(batch.local, jnp.float32) * batch.gains[..., None]
+    scores = network.scores(local.transpose(1, 0, 2), batch.overall.T, lineage)
+    rates_bpm, states = batch.rates_bpm.T, batch.states.T
+    distances = (RATES_BPM - jnp.nan_to_num(rates_bpm, nan=15.0)[..., None]) / _TARGET_WIDTHS_BPM
+    wanted = jax.nn.softmax(-0.5 * distances**2) * ~jnp.isnan(rates_bpm)[..., None]
+    wanted += _USUAL_WEIGHT * (states[0] == 0)[:, None] * _USUAL_RATES / _USUAL_RATES.sum()
+    rate_losses = optax.softmax_cross_entropy(scores[:BREATHES], wanted)
+    state_losses = ~jnp.isnan(states) * optax.sigmoid_binary_cross_entropy(
+        scores[BREATHES:].mean(axis=-1), jnp.nan_to_num(states)
     )
+    return ((_PART_WEIGHTS * rate_losses).sum() + (_STATE_WEIGHTS * state_losses).sum()) / count
+
+
+def _optimiser(steps: int) -> optax.GradientTransformation:
+    pace = optax.warmup_cosine_decay_schedule(0, _LEARNING_RATE, steps // 30, steps)
+    return optax.chain(
+        optax.clip_by_global_norm(2.0), optax.adamw(pace, b2=0.99, weight_decay=_WEIGHT_DECAY)
+    )
+
+
+@functools.partial(jax.jit, static_argnums=3)
+def _improved(network: Any, state: Any, batch: Batch, steps: int) -> tuple[Any, Any]:
+    updates, state = _optimiser(steps).update(jax.grad(loss_of)(network, batch), state, network)
+    return optax.apply_updates(network, updates), state
+
+
+def _blurred_batch(sources: Sequence[Source], chance: Chance) -> Batch:
+    """Drop some features and shift the sizes, lest they identify the person."""
+    batch = batch_of(sources, chance)
+    pieces = len(batch.local) // PIECE_FRAMES
+    kept = (chance.random((pieces, SPECTRAL_COUNT)) >= _DROPPED_SHARES) / (1 - _DROPPED_SHARES)
+    batch.gains[:, :SPECTRAL_COUNT] = np.repeat(kept, PIECE_FRAMES, axis=0)
+    shifts = chance.normal(0, _SHIFT_SIZE, (pieces, SIZE_COUNT))
+    batch.overall[:, :SIZE_COUNT] += np.repeat(shifts, PIECE_FRAMES, axis=0)
+    return batch

@@ -1,39 +1,30 @@
-"""Fusion's estimates for the public recordings, each by a network that never saw that patient.
+"""Fusion's estimates for the public recordings, each by networks that never saw that person.
 
-The shipped network was fitted to these recordings, so its own estimates for them flatter it. The
+The shipped networks were fitted to these recordings, so their own estimates flatter them. The
 networks of the folds are kept beside this file, and scoring therefore takes only seconds.
 """
 
 import json
 from pathlib import Path
 
+from workstation.analysis.rates import RateRun
 from workstation.analysis.settings import rate_settings
-from workstation.analysis.windows import stretches, window_count, window_span
-from workstation.model import Estimate, RateResult, Reason, Recording
-from workstation.sdk import Window
+from workstation.model import RateResult, RateSettings, Recording
 from workstation_plugins.fusion import Fusion
-from workstation_plugins.fusion.network import Network
-
-from .recordings import patient_of
+from workstation_plugins.fusion.network import load_networks
 
 FOLDS = Path(__file__).with_name("folds")
+FOLD_OF_RECORDING = FOLDS / "recordings.json"
+
+
+def held_out_run(name: str, settings: RateSettings) -> RateRun:
+    """A recording that was in no fold, and so was never fitted to, gets the shipped networks."""
+    fold = json.loads(FOLD_OF_RECORDING.read_text("utf-8")).get(name)
+    networks = None if fold is None else load_networks(FOLDS / f"without_{fold}.npz")
+    return RateRun(settings, Fusion(settings.parameters, networks))
 
 
 def held_out_result(recording: Recording, window_s: float = 32.0, hop_s: float = 8.0) -> RateResult:
-    """Analyse as `api.analyze` does. A patient who was in no fold gets the shipped network."""
-    fold = json.loads((FOLDS / "patients.json").read_text("utf-8")).get(patient_of(recording.name))
-    method = Fusion(network=None if fold is None else Network.load(FOLDS / f"without_{fold}.npz"))
+    """Analyse as `api.analyze` does."""
     settings = rate_settings(recording, Fusion.name, window_s=window_s, hop_s=hop_s)
-    channels = [recording.channel(name) for name in settings.channels]
-    spans = [window_span(settings, index) for index in range(window_count(recording, settings))]
-    estimates: list[Estimate] = []
-    for stretch in stretches(channels, spans, method.history_s, recording.exclusions):
-        if stretch.signals is None:
-            estimates += (Estimate(*span, reason=Reason.GAP) for span in stretch.spans)
-            continue
-        windows = [
-            Window(start_s, end_s, (stretch.signals[0].between(start_s - method.history_s, end_s),))
-            for start_s, end_s in stretch.spans
-        ]
-        estimates += method.estimate_all(stretch.signals, windows)
-    return RateResult(settings, tuple(estimates))
+    return RateResult(settings, tuple(held_out_run(recording.name, settings).advance(recording)))

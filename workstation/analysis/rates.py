@@ -18,17 +18,17 @@ from workstation.model import (
     Reason,
     Recording,
     Signal,
-    error_text,
     ignore_progress,
 )
 from workstation.sdk import RateMethod, Window
+from workstation.sdk.failures import failure_text
 
 from .settings import rate_method
-from .windows import Span, stretches, window_count, window_span
+from .windows import Span, reach_s, stretches, window_count, window_span
 
 # Bounds on what is read and estimated at once, so that memory does not grow with the recording.
 _BLOCK_SAMPLES = 500_000
-_BLOCK_WINDOWS = 256
+_BLOCK_WINDOWS = 500
 
 _log = logging.getLogger(__name__)
 
@@ -36,7 +36,8 @@ _log = logging.getLogger(__name__)
 class RateRun:
     """One method working through a recording that may still be growing."""
 
-    def __init__(self, settings: RateSettings) -> None:
+    def __init__(self, settings: RateSettings, method: RateMethod | None = None) -> None:
+        """`method` stands in for the installed one, as when it is scored with other weights."""
         self.settings = settings
         plugin = rate_method(settings.method)
         if plugin.version != settings.version:
@@ -44,13 +45,13 @@ class RateRun:
                 f"This analysis was made with {plugin.name} {settings.version}, and "
                 f"{plugin.version} is installed; reset or change a parameter to analyse it anew."
             )
-        self._method = plugin(settings.parameters)
+        self._method = method or plugin(settings.parameters)
         self._next_index = 0
 
     @property
     def needed_from_s(self) -> float:
         """Samples before this time will not be read again."""
-        return window_span(self.settings, self._next_index)[0] - self._method.history_s
+        return window_span(self.settings, self._next_index)[0] - reach_s(type(self._method))
 
     def advance(
         self,
@@ -85,8 +86,15 @@ class RateRun:
     ) -> Iterator[Estimate]:
         """Yield an estimate for each span; `progress_of` gives a span's callback by its start."""
         channels = [recording.channel(name) for name in self.settings.channels]
-        history_s = self._method.history_s
-        for stretch in stretches(channels, spans, history_s, recording.exclusions):
+        method, history_s = self._method, self._method.history_s
+        any_of = [
+            channel
+            for channel in channels
+            if method.extra_roles and (channel is channels[0] or channel.role in method.roles[0])
+        ]
+        for stretch in stretches(
+            channels, spans, history_s, recording.exclusions, method.max_gap_s, any_of
+        ):
             if stretch.signals is None:
                 yield from (_unreadable(recording, *span) for span in stretch.spans)
                 continue
@@ -197,9 +205,8 @@ def _guarded(
         if len(windows) > 1:
             return [_guarded(method, window.with_history, [window])[0] for window in windows]
         _log.info("%s failed at %g s", method.name, windows[0].start_s, exc_info=True)
-        return [
-            windows[0].withheld(f"{Reason.METHOD_FAILED}: {method.name} raised {error_text(error)}")
-        ]
+        cause = failure_text(error, type(method).__module__)
+        return [windows[0].withheld(f"{Reason.METHOD_FAILED}: {method.name} raised {cause}")]
 
 
 def _checked(estimate: Estimate, window: Window) -> Estimate:
@@ -219,6 +226,7 @@ def _checked(estimate: Estimate, window: Window) -> Estimate:
         estimate.beats_s if window.explain else None,
         tuple(estimate.steps) if window.explain else (),
         estimate.breaths_s if window.explain else None,
+        estimate.failed_test if window.explain else "",
     )
 
 

@@ -7,6 +7,7 @@ from workstation.model import Gap, Progress, RateResult, RateSettings, Recording
 from .rates import RateRun, analyze
 from .settings import rate_method
 from .stored import stored_result
+from .windows import reach_s
 
 # One at a time, a window costs several times what it does in a block.
 _MAX_REVISED_SHARE = 0.25
@@ -29,12 +30,12 @@ def revise(
     moved = set(exclusions) ^ set(recording.exclusions)
     # The margin covers the rounding of an exclusion's edges to whole samples.
     margin_s = 1 / recording.channel(settings.channels[0]).rate_hz
-    reach_s = rate_method(settings.method).history_s + margin_s
+    back_s = reach_s(rate_method(settings.method))
     stale = [
         index
         for index, old in enumerate(result.estimates)
         if result.settings.overrides.get(old.start_s) != settings.overrides.get(old.start_s)
-        or any(g.start_s < old.end_s + margin_s and old.start_s - reach_s < g.end_s for g in moved)
+        or any(g.start_s < old.end_s + margin_s and old.start_s - back_s < g.end_s for g in moved)
     ]
     if len(stale) > _MAX_REVISED_SHARE * len(result.estimates):
         return analyze(recording, settings, progress)

@@ -44,11 +44,14 @@ def rate_settings(
     window_s, hop_s = check_windows(plugin, window_s, hop_s)
     channels = choose_channels(recording, plugin, channel)
     for chosen in channels:
-        if chosen.rate_hz < plugin.min_rate_hz:
+        if _is_too_slow(chosen, plugin):
             raise InputError(
                 f"{chosen.name} in {recording.name} has {chosen.rate_hz:.3g} samples a second and "
-                f"{plugin.name} needs {plugin.min_rate_hz:g}; if that rate is wrong, give --fs."
+                f"{plugin.name} needs {plugin.min_rate_hz:g}; use a channel or a recording with a "
+                "higher sample rate."
             )
+    if not channel:
+        channels += _extra_channels(recording, plugin, channels[0])
     values = plugin(parameters).parameter_values()
     checked_overrides = {}
     for start_s, changes in (overrides or {}).items():
@@ -129,6 +132,24 @@ def choose_channels(
     raise InputError(
         f"{plugin.name} needs {needed}, and {recording.name} has only {_names(recording)}; "
         "choose another method, or say what the channels are with --channel or --columns."
+    )
+
+
+def _is_too_slow(channel: Channel, plugin: type[RateMethod]) -> bool:
+    # A sensor's clock, or a rate measured from its stamps, may be a little under the nominal rate.
+    return channel.rate_hz < 0.97 * plugin.min_rate_hz
+
+
+def _extra_channels(
+    recording: Recording, plugin: type[RateMethod], main: Channel
+) -> tuple[Channel, ...]:
+    return tuple(
+        channel
+        for channel in recording.channels
+        if channel is not main
+        and channel.sensor == main.sensor
+        and channel.role in plugin.extra_roles
+        and not _is_too_slow(channel, plugin)
     )
 
 

@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from workstation.dsp.holes import holes_in
 from workstation.model import Channel, Gap, Progress, Signal, ignore_progress
 
-from .windows import read_span
+from .windows import read_bridged
 
 # Longer recordings are read in pieces, so that work on one can be cancelled and its memory freed.
 _PIECE_S = 1800.0
@@ -24,7 +25,7 @@ def unbroken_stretches(
     edges_s = np.linspace(0, end_s, int(end_s // _PIECE_S) + 2)
     for done, piece_s in enumerate(pairwise(edges_s.tolist())):
         progress(done / (len(edges_s) - 1))
-        signals = [read_span(channel, piece_s, excluded) for channel in channels]
+        signals = [read_bridged(channel, piece_s, excluded) for channel in channels]
         holes = sorted(hole for signal in signals for hole in _holes(signal))
         from_s = piece_s[0]
         for hole_start_s, hole_end_s in [*holes, (piece_s[1], piece_s[1])]:
@@ -34,5 +35,4 @@ def unbroken_stretches(
 
 
 def _holes(signal: Signal) -> list[list[float]]:
-    edges = np.flatnonzero(np.diff(np.isnan(signal.samples), prepend=False, append=False))
-    return ((signal.first_index + edges) / signal.rate_hz).reshape(-1, 2).tolist()
+    return ((signal.first_index + holes_in(signal.samples)) / signal.rate_hz).tolist()

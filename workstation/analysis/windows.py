@@ -1,15 +1,21 @@
-"""Where a recording's windows lie, and the gap-free stretches of samples that hold them."""
+"""Where a recording's windows lie, and the unbroken stretches of samples that hold them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
-from workstation.model import Channel, Gap, RateSettings, Recording, Signal
+from workstation.dsp.holes import MAX_BRIDGED_S, are_short, filled, holes_in
+from workstation.model import Channel, FloatArray, Gap, IntArray, RateSettings, Recording, Signal
+from workstation.sdk import RateMethod
 
 Span = tuple[float, float]
+
+# A line across a hole this short does not spoil a beat.
+_UNNOTICED_S = 0.05
+_MAX_BRIDGED_SHARE = 0.25
 
 
 def window_span(settings: RateSettings, index: int) -> Span:
@@ -26,6 +32,16 @@ def window_count(recording: Recording, settings: RateSettings, until_s: float | 
     return max(math.floor((until_s - settings.window_s) / settings.hop_s + 1e-9) + 1, 0)
 
 
+def reach_s(method: type[RateMethod]) -> float:
+    """Return how long before a window its samples are read."""
+    return method.history_s + _margin_s(method.max_gap_s)
+
+
+def _margin_s(max_gap_s: float) -> float:
+    """Reading this much more shows whether a hole at the start is too long to bridge."""
+    return max_gap_s + 1.0
+
+
 @dataclass(frozen=True)
 class Stretch:
     """Consecutive windows and their samples. `signals` is None where samples are missing."""
@@ -35,26 +51,46 @@ class Stretch:
 
 
 def stretches(
-    channels: Sequence[Channel], spans: Sequence[Span], history_s: float, excluded: tuple[Gap, ...]
+    channels: Sequence[Channel],
+    spans: Sequence[Span],
+    history_s: float,
+    excluded: tuple[Gap, ...],
+    max_gap_s: float = MAX_BRIDGED_S,
+    any_of: Collection[Channel] = (),
 ) -> Iterator[Stretch]:
-    """Read the samples for `spans` once, and split them wherever one is missing."""
+    """Read the samples for `spans` once, bridge short holes, and split them at the others.
+
+    A window needs all the channels, or else one of `any_of`; it then has those that are whole.
+    """
     blocks = [
-        _Block(channel, spans[0][0] - history_s, spans[-1][1], excluded) for channel in channels
+        _Block(channel, spans[0][0] - history_s, spans[-1][1], excluded, max_gap_s)
+        for channel in channels
     ]
-    starts = zip(*(block.unbroken_from(spans) for block in blocks), strict=True)
-    pairs = zip(spans, (None if min(found) < 0 else found for found in starts), strict=True)
-    for firsts, group in groupby(pairs, key=lambda pair: pair[1]):
-        members = [span for span, _ in group]
-        if firsts is None:
-            yield Stretch(members, None)
+    starts = list(zip(*(block.unbroken_from(spans) for block in blocks), strict=True))
+    # A line across the end of a window would lean on a later sample, so that one is read anew.
+    read_anew = np.any([block.is_cut_at(spans) for block in blocks], axis=0)
+    for (firsts, alone), group in groupby(
+        range(len(spans)), key=lambda index: (starts[index], index if read_anew[index] else None)
+    ):
+        members = [spans[index] for index in group]
+        if alone is not None:
+            yield from stretches(channels, members, history_s, excluded, max_gap_s, any_of)
             continue
-        # Channels of one sensor break together; the latest break counts for them all.
-        start_s = max(
-            members[0][0] - history_s,
-            *(first / channel.rate_hz for first, channel in zip(firsts, channels, strict=True)),
-        )
-        signals = tuple(block.signal.between(start_s, members[-1][1]) for block in blocks)
-        yield Stretch(members, signals)
+        whole = [
+            (block.signal, max(first / block.signal.rate_hz, members[0][0] - history_s))
+            for block, first in zip(blocks, firsts, strict=True)
+            if first >= 0
+        ]
+        if any(signal.channel in any_of for signal, _ in whole):
+            signals = tuple(signal.between(start_s, members[-1][1]) for signal, start_s in whole)
+            yield Stretch(members, signals)
+        elif len(whole) == len(blocks):
+            # Channels of one sensor break together; the latest break counts for them all.
+            start_s = max(start_s for _, start_s in whole)
+            signals = tuple(signal.between(start_s, members[-1][1]) for signal, _ in whole)
+            yield Stretch(members, signals)
+        else:
+            yield Stretch(members, None)
 
 
 def read_span(channel: Channel, span_s: Span, excluded: tuple[Gap, ...]) -> Signal:
@@ -66,18 +102,56 @@ def read_span(channel: Channel, span_s: Span, excluded: tuple[Gap, ...]) -> Sign
     return Signal(samples, first, channel)
 
 
+def read_bridged(channel: Channel, span_s: Span, excluded: tuple[Gap, ...]) -> Signal:
+    """As `read_span`, with the holes of up to `MAX_BRIDGED_S` filled."""
+    return _Block(channel, *span_s, excluded, MAX_BRIDGED_S).signal.between(*span_s)
+
+
 class _Block:
-    """One channel's samples over some windows, NaN and all."""
+    """One channel's samples over some windows, with NaN in the holes that cannot be bridged."""
 
     def __init__(
-        self, channel: Channel, start_s: float, end_s: float, excluded: tuple[Gap, ...]
+        self,
+        channel: Channel,
+        start_s: float,
+        end_s: float,
+        excluded: tuple[Gap, ...],
+        max_gap_s: float,
     ) -> None:
-        self.signal = read_span(channel, (start_s, end_s), excluded)
-        first, samples = self.signal.first_index, self.signal.samples
-        self._missing = np.append(first - 1, first + np.flatnonzero(np.isnan(samples)))
+        rate_hz = channel.rate_hz
+        raw = read_span(channel, (start_s - _margin_s(max_gap_s), end_s), excluded)
+        holes = holes_in(raw.samples)
+        self._holes = holes + raw.first_index
+        short = are_short(holes, rate_hz, max_gap_s)
+        for gap in excluded:
+            first, stop = channel.grid_index(gap.start_s), channel.grid_index(gap.end_s)
+            short &= (self._holes[:, 1] <= first) | (self._holes[:, 0] >= stop)
+        self._breaks = np.append(raw.first_index, self._holes[~short, 1])
+        self._bridges = self._holes[short & ~are_short(holes, rate_hz, _UNNOTICED_S)]
+        samples = filled(raw.samples, holes[short])
+        samples.flags.writeable = False
+        bridges_s = tuple(map(tuple, (self._bridges / rate_hz).tolist()))
+        self.signal = Signal(samples, raw.first_index, channel, bridges_s)
 
     def unbroken_from(self, spans: Sequence[Span]) -> list[int]:
         """Return the grid point since which each window's samples are whole, or -1 if broken."""
-        first, stop = np.round(np.array(spans) * self.signal.rate_hz).T
-        whole_from = self._missing[np.searchsorted(self._missing, stop) - 1] + 1
-        return np.where(whole_from <= first, whole_from, -1).tolist()
+        first, stop = self._grid_points(spans)
+        whole_from = self._breaks[np.searchsorted(self._breaks, stop, side="right") - 1]
+        is_whole = (whole_from <= first) & np.isfinite(self._last_samples(stop))
+        if len(self._bridges):
+            inside = np.clip(self._bridges, first[:, None, None], stop[:, None, None])
+            is_whole &= np.diff(inside).sum(axis=(1, 2)) <= _MAX_BRIDGED_SHARE * (stop - first)
+        return np.where(is_whole, whole_from, -1).tolist()
+
+    def is_cut_at(self, spans: Sequence[Span]) -> np.ndarray:
+        """Say for each window whether it ends in a hole, of which this block has seen more."""
+        first, stop = self._grid_points(spans)
+        begun = np.searchsorted(self._holes[:, 0], stop)
+        hole_first, hole_stop = np.vstack([(-1, -1), self._holes])[begun].T
+        return (hole_stop >= stop) & (hole_first > first) & (stop < stop[-1])
+
+    def _last_samples(self, stop: IntArray) -> FloatArray:
+        return self.signal.samples[stop - 1 - self.signal.first_index]
+
+    def _grid_points(self, spans: Sequence[Span]) -> IntArray:
+        return np.round(np.array(spans) * self.signal.rate_hz).astype(int).T

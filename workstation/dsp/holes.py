@@ -12,18 +12,25 @@ def holes_in(samples: FloatArray) -> IntArray:
     return np.flatnonzero(np.diff(np.isnan(samples), prepend=False, append=False)).reshape(-1, 2)
 
 
-def bridged(samples: FloatArray, rate_hz: float, longest_s: float = MAX_BRIDGED_S) -> FloatArray:
-    """Return the samples with a straight line across each hole of up to `longest_s`.
+def are_short(holes: IntArray, rate_hz: float, longest_s: float) -> np.ndarray:
+    # The allowance is for a rate that was measured from rounded time stamps.
+    return holes[:, 1] - holes[:, 0] <= longest_s * rate_hz * 1.01
 
-    A hole at either end stays, as nothing is known of its length.
-    """
-    holes = holes_in(samples)
-    firsts, stops = holes.T
-    short = (stops - firsts <= longest_s * rate_hz + 0.01) & (firsts > 0) & (stops < len(samples))
-    if not short.any():
+
+def filled(samples: FloatArray, holes: IntArray) -> FloatArray:
+    """Return the samples with a straight line across each of `holes`, or a level one at an end."""
+    rims = np.unique(holes - (1, 0))
+    rims = rims[(rims >= 0) & (rims < len(samples))]
+    if len(rims) == 0:
         return samples
-    missing = np.flatnonzero(np.isnan(samples))[np.repeat(short, stops - firsts)]
-    rims = np.unique(holes[short] - (1, 0))
-    filled = samples.copy()
-    filled[missing] = np.interp(missing, rims, samples[rims])
-    return filled
+    lengths = holes[:, 1] - holes[:, 0]
+    missing = np.arange(lengths.sum()) + np.repeat(holes[:, 1] - np.cumsum(lengths), lengths)
+    samples = samples.copy()
+    samples[missing] = np.interp(missing, rims, samples[rims])
+    return samples
+
+
+def bridged(samples: FloatArray, rate_hz: float) -> FloatArray:
+    """Return the samples with every hole of up to `MAX_BRIDGED_S` filled."""
+    holes = holes_in(samples)
+    return filled(samples, holes[are_short(holes, rate_hz, MAX_BRIDGED_S)])

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from workstation.model import Estimate, Progress, Signal, ignore_progress
+from workstation.dsp.holes import MAX_BRIDGED_S
+from workstation.model import Estimate, Progress, Role, Signal, ignore_progress
 
 from .plugin import Plugin
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Window:
-    """One window of a recording, free of gaps.
+    """One window of a recording. Every sample is a number: a line stands in for a short hole.
 
     `with_history` has a signal for each of the method's inputs. It ends with the window, and begins
     `history_s` before it, or later if the recording began or a gap ended since. When `explain` is
@@ -48,6 +49,10 @@ class RateMethod(Plugin):
 
     An estimate depends only on `Window.with_history`. That is why a live run, a later analysis and
     the view of a single window agree.
+
+    A hole of up to `max_gap_s` is bridged. A method with one input can name `extra_roles`: it is
+    then also given the sensor's other channels of those roles, each where it is whole and with a
+    history of its own length. Any one that suits the input is enough for a window.
     """
 
     kind = "rate method"
@@ -55,6 +60,8 @@ class RateMethod(Plugin):
     max_window_s: ClassVar[float] = 600.0
     min_rate_hz: ClassVar[float] = 5.0
     history_s: ClassVar[float] = 0.0
+    max_gap_s: ClassVar[float] = MAX_BRIDGED_S
+    extra_roles: ClassVar[tuple[Role, ...]] = ()
 
     @abstractmethod
     def estimate(self, window: Window) -> Estimate: ...

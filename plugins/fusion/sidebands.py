@@ -1,0 +1,44 @@
+"""Evidence from the pulse wave itself, rather than from its beats."""
+
+import numpy as np
+from scipy import fft
+
+from workstation.dsp.pulse_wave import PulseWave
+from workstation.sdk import FloatArray
+
+from .modulations import FLOOR, Modulations
+from .spectra import RATES_BPM, taper
+
+
+def wave_features(
+    wave: PulseWave, modulations: Modulations, starts_s: FloatArray, frame_s: float
+) -> FloatArray:
+    """Read the wave's own spectrum at each rate, and that far either side of the pulse rate.
+
+    It needs no beats, and it alone can tell a rate from its mirror image about half the pulse.
+    """
+    step = int(wave.rate_hz // 13)
+    rate_hz = wave.rate_hz / step
+    count = int((frame_s - 0.5) * rate_hz)
+    slopes = wave.slope.take(
+        wave.index_at(starts_s)[:, None] + step * np.arange(count), mode="clip"
+    )
+    weights = taper((np.arange(count) + 0.5) / count, 0, 1, 0.3)
+    weights /= weights.sum()
+    slopes = (slopes - (slopes @ weights)[:, None]) / modulations.height[:, None]
+    size = fft.next_fast_len(round(70 * rate_hz), real=True)
+    spectrum = np.abs(fft.rfft((slopes * weights).astype(np.float32), size))
+    pulse_bpm = modulations.pulse_bpm[:, None]
+    wanted_bpm = np.stack(
+        np.broadcast_arrays(RATES_BPM, np.abs(pulse_bpm - RATES_BPM), pulse_bpm + RATES_BPM), axis=1
+    )
+    bins = np.minimum(wanted_bpm / 60 * size / rate_hz, size // 2 - 1)
+    below = bins.astype(int)
+    share = (bins - below).astype(np.float32)
+    below += spectrum.shape[1] * np.arange(len(spectrum))[:, None, None]
+    found = spectrum.take(below) * (1 - share) + spectrum.take(below + 1) * share + FLOOR
+    logs = np.log(found)
+    own = logs[:, :1]
+    return np.concatenate(
+        [logs - logs.mean(axis=-1, keepdims=True), 0.5 * (own - logs[:, 1:2]) + 0.5], axis=1
+    )
