@@ -1,18 +1,20 @@
 """Every method's accuracy on the public recordings, beside two peers and a constant guess.
 
-python -m benchmarks.accuracy --data FOLDER [--papers] [--only WORDS]
+python -m benchmarks.accuracy --data FOLDER [--papers] [--only WORDS] [--folders NAME...]
 """
 
 import argparse
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from training.fusion import held_out_result
-from training.fusion.recordings import patient_of
+from training.fusion.recordings import person_of, set_of
 from workstation import api
 from workstation.analysis.agreement import Agreement, Pairs, agreement
 from workstation.analysis.windows import Span
@@ -25,8 +27,9 @@ from .peers import heartpy_rates, neurokit2_rates
 # A window without a guess is scored as this, so that silence gains nothing.
 NO_GUESS_BPM = 15.0
 HOP_S = 8.0
-PULSE_SETS = ("bidmc", "capnobase", "marsh")
+FOLDERS = ("ppg", "ppg2", "simulated", "accel", "accel2")
 
+Value = TypeVar("Value")
 Rates = Callable[[Recording, list[Span]], tuple[FloatArray, FloatArray]]
 """Gives the shown rates and the best guesses for some windows, with NaN for none."""
 
@@ -46,6 +49,7 @@ class Case:
     recording: Recording
     spans: list[Span]
     reference_bpm: FloatArray
+    person: str = ""
 
 
 def method(name: str, **parameters: object) -> Rates:
@@ -72,7 +76,8 @@ def _picked(estimates: Iterable[api.Estimate], spans: list[Span]) -> tuple[Float
 
 def peer(rates_of: Callable[[Channel, list[Span]], FloatArray]) -> Rates:
     def rates(recording: Recording, spans: list[Span]) -> tuple[FloatArray, FloatArray]:
-        rates_bpm = rates_of(recording.channels[0], spans)
+        name = recording.preferred_channel or recording.channels[0].name
+        rates_bpm = rates_of(recording.channel(name), spans)
         return rates_bpm, rates_bpm
 
     return rates
@@ -131,7 +136,8 @@ def cases_in(folder: Path) -> list[Case]:
     cases = []
     for name, rows in sorted(read_reference(folder / "reference.csv").rows.items()):
         spans = list(zip(rows.starts_s.tolist(), rows.ends_s.tolist(), strict=True))
-        cases.append(Case(api.read(folder / f"{name}.csv.gz"), spans, rows.rates_bpm))
+        recording = api.read(folder / f"{name}.csv.gz")
+        cases.append(Case(recording, spans, rows.rates_bpm, person_of(name, folder)))
     return cases
 
 
@@ -141,10 +147,16 @@ def paired(entry: Entry, cases: list[Case]) -> list[Pairs]:
         shown, guessed = entry.rates(case.recording, case.spans)
         guessed = np.nan_to_num(guessed, nan=NO_GUESS_BPM)
         ends_s = np.array(case.spans)[:, 1]
-        found.append(
-            Pairs(patient_of(case.recording.name), "", ends_s, case.reference_bpm, shown, guessed)
-        )
+        found.append(Pairs(case.person, "", ends_s, case.reference_bpm, shown, guessed))
     return found
+
+
+def by_set(cases: list[Case], values: list[Value]) -> dict[str, list[Value]]:
+    """Group a value for each case by the set that the case is from."""
+    groups: dict[str, list[Value]] = {}
+    for case, value in zip(cases, values, strict=True):
+        groups.setdefault(set_of(case.recording.name), []).append(value)
+    return groups
 
 
 def in_range(pairs: Pairs, range_bpm: tuple[float, float]) -> Pairs:
@@ -158,8 +170,10 @@ def shown_cells(found: Agreement) -> list[str]:
     return [f"{found.answered_share:.0%}", f"{found.shown.mae_bpm:.2f}", f"{found.shown.gross:.1%}"]
 
 
-def print_table(heading: str, titles: list[str], rows: Iterable[list[str]]) -> None:
-    print(f"\n{heading}\n\n| Method | {' | '.join(titles)} |\n|---|{'--:|' * len(titles)}")
+def print_table(
+    heading: str, titles: list[str], rows: Iterable[list[str]], first: str = "Method"
+) -> None:
+    print(f"\n{heading}\n\n| {first} | {' | '.join(titles)} |\n|---|{'--:|' * len(titles)}")
     for row in rows:
         print(f"| {' | '.join(row)} |", flush=True)
 
@@ -169,7 +183,7 @@ def print_pulse_tables(entries: list[Entry], folder: Path) -> None:
     for entry in entries:
         pairs = paired(entry, cases)
         pooled = agreement(pairs)
-        sets = [agreement([p for p in pairs if p.person.startswith(name)]) for name in PULSE_SETS]
+        sets = [agreement(group) for group in by_set(cases, pairs).values()]
         guessed_rows.append(
             [
                 entry.title,
@@ -193,7 +207,7 @@ def print_pulse_tables(entries: list[Entry], folder: Path) -> None:
         )
     print_table(
         f"Best guesses on all {pooled.windows} windows of 32 s, from {pooled.people} people",
-        ["BIDMC MAE", "CapnoBase MAE", "MARSH MAE", "Pooled MAE (95%)", "RMSE", "Within 1"],
+        [*by_set(cases, cases), "Pooled MAE (95%)", "RMSE", "Within 1"],
         guessed_rows,
     )
     print_table(
@@ -221,6 +235,22 @@ def print_accel_table(entries: list[Entry], folder: Path) -> None:
     )
 
 
+def print_activity_table(entries: list[Entry], folder: Path) -> None:
+    cases = cases_in(folder)
+    for entry in entries:
+        pairs = paired(entry, cases)
+        found = {name: agreement(group) for name, group in by_set(cases, pairs).items()}
+        print_table(
+            f"{entry.title}, by activity, with windows of 32 s",
+            ["Windows", "MAE, all", "Shown", "MAE", "Over 4 off"],
+            (
+                [name, str(each.windows), f"{each.guessed.mae_bpm:.2f}", *shown_cells(each)]
+                for name, each in (found | {"pooled": agreement(pairs)}).items()
+            ),
+            first="Activity",
+        )
+
+
 def print_no_breathing_table(entries: list[Entry]) -> None:
     still = Scenario(amplitude_modulation=0, baseline_modulation=0, interval_modulation=0)
     people = [simulate(replace(still, pulse_bpm=55 + 10 * n, seed=100 + n), 424) for n in range(6)]
@@ -241,19 +271,30 @@ def main() -> None:
     data = os.environ.get("BREATH_DATA")
     parser.add_argument("--data", type=Path, default=data, required=not data)
     parser.add_argument("--papers", action="store_true", help="add the papers' own choices")
-    parser.add_argument("--only", default="", metavar="WORDS", help="the rows with these words")
+    parser.add_argument(
+        "--only", default="", metavar="WORDS", help="the rows that match these words"
+    )
+    parser.add_argument("--folders", nargs="+", choices=FOLDERS, default=FOLDERS)
     options = parser.parse_args()
 
     def chosen(entries: Iterable[Entry]) -> list[Entry]:
         return [
-            e for e in entries if options.only in e.title and (options.papers or not e.is_paper)
+            e
+            for e in entries
+            if re.search(options.only, e.title) and (options.papers or not e.is_paper)
         ]
 
-    if pulse_entries := chosen(PULSE_ENTRIES):
-        print_pulse_tables(pulse_entries, options.data / "ppg")
-        print_no_breathing_table(pulse_entries)
-    if accel_entries := chosen(ACCEL_ENTRIES):
-        print_accel_table(accel_entries, options.data / "accel")
+    tables = {
+        "ppg": (PULSE_ENTRIES, print_pulse_tables),
+        "ppg2": (PULSE_ENTRIES, print_pulse_tables),
+        "simulated": (PULSE_ENTRIES, lambda entries, _: print_no_breathing_table(entries)),
+        "accel": (ACCEL_ENTRIES, print_accel_table),
+        "accel2": (ACCEL_ENTRIES[:1], print_activity_table),
+    }
+    for folder in options.folders:
+        entries, print_tables = tables[folder]
+        if chosen(entries):
+            print_tables(chosen(entries), options.data / folder)
 
 
 if __name__ == "__main__":

@@ -74,6 +74,11 @@ def pulse_wave(
     return wave * (-1) ** seed
 
 
+def vascular(chance: np.random.Generator, size: float, variation: float) -> dict[str, float]:
+    rate_bpm = chance.uniform(4.8, 7.2)
+    return {"vascular_wave": size, "vascular_bpm": rate_bpm, "vascular_variation": variation}
+
+
 def controls(seed: int, rate_hz: float) -> dict[str, np.ndarray]:
     chance = np.random.default_rng(seed)
     times_s = np.arange(round(120 * rate_hz)) / rate_hz
@@ -98,6 +103,9 @@ def controls(seed: int, rate_hz: float) -> dict[str, np.ndarray]:
             shape, seed, rate_hz, 0, jitter=0.03, memory=0.7
         ),
         "fibrillation": simulated(interval_variation=0.2, amplitude_variation=0.15),
+        "frequent early beats": simulated(early_beats=0.25),
+        "pulse with a wandering vascular wave": simulated(**vascular(chance, 1.0, 0.25)),
+        "pulse with a steady vascular wave": simulated(**vascular(chance, 1.0, 0.0)),
     }
 
 
@@ -136,6 +144,25 @@ def print_rates(window_s: float) -> None:
             f"| {name} | {len(every)} | {shown_share(every):.1%} | {np.mean(errors_bpm <= 1):.1%} "
             f"| {errors_bpm.max():.1f} | {weak} |"
         )
+
+
+def print_rivals(window_s: float) -> None:
+    print("\n| Vascular wave | Times as strong | Windows | Shown within 1/min | Shown over 4 off |")
+    print("|---|---|---|---|---|")
+    for (kind, variation), size in itertools.product(
+        {"wandering": 0.25, "steady": 0.0}.items(), (1, 2, 3)
+    ):
+        errors_bpm = []
+        for seed in range(40):
+            chance = np.random.default_rng(seed)
+            rate_bpm, rate_hz = chance.uniform(11, 30), SAMPLE_RATES_HZ[seed % 4]
+            pulse_bpm = max(chance.uniform(55, 100), 2.4 * rate_bpm)
+            scenario = Scenario(rate_bpm, pulse_bpm, seed=seed, **vascular(chance, size, variation))
+            samples = simulate(scenario, 120, rate_hz).channels[0].samples
+            found = estimates_of(samples, rate_hz, window_s=window_s)
+            errors_bpm += (abs((each.rate_bpm or np.nan) - rate_bpm) for each in found)
+        right, wrong = np.mean(np.less_equal(errors_bpm, 1)), np.mean(np.greater(errors_bpm, 4))
+        print(f"| {kind} | {size} | {len(errors_bpm)} | {right:.1%} | {wrong:.1%} |")
 
 
 def settling_s(
@@ -178,10 +205,13 @@ def print_contact(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=os.environ.get("BREATH_DATA"))
-    parser.add_argument("--window", type=float, default=32.0, help="for the first two tables, in s")
+    parser.add_argument(
+        "--window", type=float, default=32.0, help="for the first three tables, in s"
+    )
     arguments = parser.parse_args()
     print_controls(arguments.window)
     print_rates(arguments.window)
+    print_rivals(arguments.window)
     print_steps()
     if arguments.data:
         print_contact(arguments.data / "contact")
