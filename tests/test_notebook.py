@@ -3,12 +3,14 @@
 import csv
 import json
 import pickle
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 
-from tests.plugin_files import MEAN, install
+from tests.plugin_files import DOCS, MEAN, install
 from workstation import api
 from workstation.model import RateResult, Role
 from workstation.simulation import Scenario, simulate
@@ -107,3 +109,26 @@ def test_the_table_of_lengths_needs_no_reference(path, breath):
     assert table.change_bpm[3] == abs(table.best_guess_bpm[3] - table.best_guess_bpm[0])
     flags = ("--columns", "time,ppg,skip", "--method", HHT, "--window", "30", "--lengths", "25,30")
     assert f"{HHT}    30 s    0.00" in breath("validate", path, *flags).stdout
+
+
+def test_the_guides_script_makes_the_papers_five_figures(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", (DOCS / "researcher.md").read_text("utf-8"), re.S)[1])
+    texts = [PdfReader(f"figure-{n}.pdf").pages[0].extract_text() for n in range(1, 6)]
+    for text, words in zip(
+        texts, ("trend", "IMF 3 ●", "12–20/min", "Lag (s)", "18.4/min (withheld)"), strict=True
+    ):
+        assert words in text
+
+
+def test_breaths_and_their_variation_in_python_and_from_the_command(path, breath, tmp_path):
+    found = api.breaths(path)
+    assert found.to_frame().interval_s.median() == pytest.approx(4, abs=0.1)
+    assert found.variation < 0.1 and len(found.plot().axes) == 1
+    printed = breath(
+        "export", path, "--output", tmp_path / "s.csv", "--breaths", tmp_path / "b.csv"
+    )
+    assert repr(found).removeprefix("<Breaths: ")[:-1] in printed.stdout
+    rows = list(csv.DictReader((tmp_path / "b.csv").read_text().splitlines()))
+    assert [float(row["time_s"]) for row in rows] == pytest.approx(found.times_s, abs=0.001)
+    assert (rows[0]["interval_s"], rows[0]["variation"]) == ("", f"{found.variation:.3f}")

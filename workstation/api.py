@@ -14,12 +14,18 @@ from workstation.analysis.agreement.request import (
     pool_by_method,
 )
 from workstation.analysis.agreement.trials import MethodAgreement
+from workstation.analysis.breaths import find_breaths
 from workstation.analysis.fit import assess_fit, fit_criterion
 from workstation.analysis.lengths import PAPER_LENGTHS_S, length_study
 from workstation.analysis.presets import preset_settings
 from workstation.analysis.regions import Comparison, compare, region_ranking, sites_in, with_regions
 from workstation.analysis.views.inspection import completed
-from workstation.figures.notebook import PlottableAgreement, PlottableEstimate, PlottableResult
+from workstation.figures.notebook import (
+    PlottableAgreement,
+    PlottableBreaths,
+    PlottableEstimate,
+    PlottableResult,
+)
 from workstation.formats import ReadOptions, read_recording
 from workstation.model import Channel, Estimate, Gap, InputError, RateResult, Recording, Role
 from workstation.sdk import Fit
@@ -42,6 +48,7 @@ __all__ = [
     "Recording",
     "Role",
     "analyze",
+    "breaths",
     "check_fit",
     "compare_regions",
     "example_recording",
@@ -121,6 +128,13 @@ def explain(
     )
     estimate = rates.explain(recording, settings, start_s)
     return PlottableEstimate.of(replace(estimate, steps=tuple(map(completed, estimate.steps))))
+
+
+def breaths(recording: _Source, result: RateResult | None = None) -> PlottableBreaths:
+    """Return the single breaths in the measured windows of `result`, or of the default analysis."""
+    recording = _opened(recording)
+    found = find_breaths(recording, result or analyze(recording))
+    return PlottableBreaths(found.times_s, found.intervals_s)
 
 
 def window_lengths(

@@ -1,6 +1,53 @@
-"""The pictures of the README and the researcher's guide."""
+"""The pictures of the README and the researcher's guide, made by following the guide's steps."""
 
-from .common import open_window, photograph, settle
+from PySide6.QtWidgets import QComboBox
+
+from workstation.figures.drawing import draw
+from workstation.figures.paper import ONE_COLUMN_MM, TWO_COLUMNS_MM
+from workstation.gui.main_window import MainWindow
+from workstation.gui.plots.figure_dialog import FigureDialog
+from workstation.gui.plots.page_export import columns_of
+
+from .common import IMAGES, open_window, photograph, settle
+
+DPI = 120
+
+
+def choose(window: MainWindow, box: QComboBox, text: str) -> None:
+    box.textActivated.emit(text)
+    settle(window)
+
+
+def show_tab(window: MainWindow, index: int) -> None:
+    window.workspace("analyse").desk.tabs.setCurrentIndex(index)
+    settle(window)
+
+
+def export_tab(window: MainWindow, index: int, name: str, size_mm: tuple[float, float]) -> None:
+    show_tab(window, index)
+    columns = columns_of(window.workspace("analyse").desk.tabs.currentWidget())
+    draw(*columns, size_mm=size_mm).save(IMAGES / f"{name}.png", DPI)
+
+
+def the_papers_figures(window: MainWindow) -> None:
+    desk = window.workspace("analyse").desk
+    choose(window, desk.settings_panel.presets.box, "paper")
+    export_tab(window, 1, "paper-figure-1", (TWO_COLUMNS_MM, 55))
+    show_tab(window, 2)
+    photograph(desk.tabs.parentWidget(), "analyse-modes")
+    stack = desk.tabs.currentWidget().views[1].stack
+    draw(stack.panels(), size_mm=(TWO_COLUMNS_MM, 120)).save(IMAGES / "paper-figure-2.png", DPI)
+    export_tab(window, 3, "paper-figure-3", (ONE_COLUMN_MM, 60))
+    export_tab(window, 5, "paper-figures-4-5", (TWO_COLUMNS_MM, 65))
+    editors = desk.settings_panel.form.editors
+    editors["segment_s"].box.setValue(0)
+    editors["lag_share"].box.setValue(0.67)
+    export_tab(window, 5, "paper-figures-4-5-long-lags", (TWO_COLUMNS_MM, 65))
+    desk.tabs.export_menu.aboutToShow.emit()
+    desk.tabs.export_menu.actions()[0].trigger()
+    settle(window)
+    photograph(dialog := window.findChild(FigureDialog), "export-figure")
+    dialog.reject()
 
 
 def main() -> None:
@@ -11,16 +58,12 @@ def main() -> None:
         desk.focus.move_to(64)
         settle(window)
         photograph(window, "analyse")
-        desk.edits.choose_method("hht-correntropy")
-        settle(window)
+        choose(window, desk.settings_panel.method_box, "hht-correntropy")
         photograph(window, "analyse-hht")
-        desk.tabs.setCurrentIndex(2)
-        desk.tabs.currentWidget().views[1].stack.tick_boxes[0].click()
+        desk.tabs.setCurrentWidget(desk.tabs.reference_page)
         settle(window)
-        photograph(desk.tabs.parentWidget(), "analyse-modes")
-        desk.tabs.setCurrentIndex(5)
-        settle(window)
-        photograph(desk.tabs.parentWidget(), "analyse-correntropy")
+        photograph(desk.tabs.parentWidget(), "analyse-reference")
+        the_papers_figures(window)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from workstation.analysis.envelope import envelope_of
+from workstation.analysis.views.envelope import envelope_of
 from workstation.model import Channel, Gap, Role
 
 

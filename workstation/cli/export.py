@@ -35,6 +35,13 @@ from .progress import ProgressLine
     help="Also write the rates: a session's own, or else those of the default method.",
 )
 @click.option(
+    "--breaths",
+    "breaths_path",
+    type=click.Path(path_type=Path),
+    metavar="CSV",
+    help="Also write each breath's time and interval, and the intervals' variation.",
+)
+@click.option(
     "--anonymous",
     is_flag=True,
     help="Leave out the name, subject code, date, device, notes and marker labels.",
@@ -44,6 +51,7 @@ def command(
     file: Path,
     output: Path,
     rates_path: Path | None,
+    breaths_path: Path | None,
     anonymous: bool,
     read_options: ReadOptions,
     channel: str | None,
@@ -52,8 +60,9 @@ def command(
 
     EDF+, BDF+ and sessions also hold the gaps, the markers and the rates.
     """
-    if rates_path and rates_path.absolute() == output.absolute():
-        raise click.UsageError("--rates and --output name the same file; give each its own.")
+    outputs = [path.absolute() for path in (output, rates_path, breaths_path) if path]
+    if len(set(outputs)) < len(outputs):
+        raise click.UsageError("Two of the outputs name the same file; give each its own.")
     with ProgressLine("Reading") as progress:
         recording = read_recording(file, read_options, progress)
     for remark in recording.remarks:
@@ -71,6 +80,25 @@ def command(
     if rates_path:
         export_rates(rates_path, recording, inputs=[file, output])
         click.echo(f"The rates are in {rates_path}.")
+    if breaths_path:
+        with ProgressLine("Finding the breaths") as progress:
+            found = _write_breaths(breaths_path, recording, channel, [file, output], progress)
+        click.echo(f"The breaths are in {breaths_path}: {found}.")
+
+
+def _write_breaths(
+    path: Path, recording: Recording, channel: str | None, inputs: list[Path], progress: Progress
+) -> str:
+    """Take the last stored analysis if the installed method can repeat it, or else the default."""
+    from workstation.analysis.breath_export import describe_breaths, export_breaths
+    from workstation.analysis.stored import older_version_notice, stored_result
+
+    settings = recording.results[-1].settings if recording.results else None
+    is_current = settings and not older_version_notice(settings)
+    result = stored_result(recording, settings) if settings and is_current else None
+    result = result or _analysed(recording, channel, progress).results[-1]
+    found = export_breaths(path, recording, result, progress, inputs)
+    return f"{describe_breaths(found)}, by {result.settings.method} {result.settings.version}"
 
 
 def _analysed(recording: Recording, channel: str | None, progress: Progress) -> Recording:

@@ -49,7 +49,8 @@ def shown_rates_panel(results: Sequence[MethodAgreement]) -> Panel:
     """One recording's rates over time, or several recordings' against their references."""
     pairs = [[trial.pairs for trial in result.trials] for result in results]
     rates_bpm = [np.concatenate([each.rates_bpm for each in own]) for own in pairs]
-    if is_one := max(map(len, pairs)) == 1:
+    names = {trial.recording_name for result in results for trial in result.trials}
+    if is_one := sum(map(len, pairs)) == len(results) and len(names) == 1:
         times_s = pairs[0][0].ends_s - results[0].trials[0].settings.window_s / 2
         xs = [times_s] * len(results)
         lines = [Line(times_s, pairs[0][0].reference_bpm, "reference", "text", width_px=2)]

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from workstation.model import clock_step_s, clock_text
 
-from .layers import Image, Line, Panel
+from .layers import Image, Line, Panel, joined
 from .style import FONT_PT, LETTER_MM, SMALL_FONT_PT, color_of
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "points": "none"}
@@ -64,7 +64,8 @@ def _draw_line(axes: Axes, line: Line) -> Artist:
 def _draw_bands(axes: Axes, panel: Panel) -> dict[str, Artist]:
     """Bands of one look make one shape, which stays quick with thousands."""
     keys: dict[str, Artist] = {}
-    for kind in dict.fromkeys((band.color, band.hatched, band.label) for band in panel.bands):
+    bands = joined(panel.bands)
+    for kind in dict.fromkeys(band.look for band in bands):
         color, hatched, label = kind
         look: dict[str, Any] = {
             "facecolor": to_rgba("white", 0.45) if panel.image else to_rgba(color_of(color), 0.12),
@@ -74,8 +75,8 @@ def _draw_bands(axes: Axes, panel: Panel) -> dict[str, Artist]:
         }
         boxes = [
             [(band.low, 0), (band.low, 1), (band.high, 1), (band.high, 0)]
-            for band in panel.bands
-            if (band.color, band.hatched, band.label) == kind
+            for band in bands
+            if band.look == kind
         ]
         shape = PolyCollection(boxes, transform=axes.get_xaxis_transform(), zorder=0.5, **look)
         axes.add_collection(shape, autolim=False)
@@ -118,6 +119,8 @@ def _scale(axes: Axes, panel: Panel, width_mm: float) -> None:
         axes.tick_params(axis="y", labelsize=SMALL_FONT_PT - 1)
         axes.xaxis.set_visible(bool(panel.x_label))
         axes.spines["bottom"].set_visible(bool(panel.x_label))
+    if panel.x_ticks:
+        axes.set_xticks(*zip(*panel.x_ticks, strict=True))
     if not panel.y_ticks:
         axes.set_yticks([])
 
@@ -173,7 +176,7 @@ def _head(axes: Axes, title: str, keys: dict[str, Artist], width_mm: float) -> N
         bbox_to_anchor=(0, 1),
         ncols=next(fitting, 1),
         borderaxespad=0,
-        borderpad=0.2,
+        borderpad=0.35,
         columnspacing=1.2,
         handlelength=1.8,
         handletextpad=0.5,

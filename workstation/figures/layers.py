@@ -1,5 +1,6 @@
 """What a plot shows, as plain data, for the screen and for print alike."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle
@@ -51,6 +52,10 @@ class Band:
     hatched: bool = False
     tip: str = ""
 
+    @property
+    def look(self) -> tuple[ColorName, bool, str]:
+        return self.color, self.hatched, self.label
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -97,6 +102,7 @@ class Panel:
     y_range: tuple[float, float] | None = None
     clock_axis: bool = False
     y_ticks: bool = True
+    x_ticks: Sequence[tuple[float, str]] = ()
     lane: bool = False
     height: float = 1.0
 
@@ -111,3 +117,15 @@ def captioned(columns: Sequence[Sequence[Panel]], titles: bool, letters: bool) -
         return replace(panel, title=(letter + panel.title * titles).strip(), lines=lines)
 
     return [[headed(panel) for panel in panels] for panels in columns]
+
+
+def joined(bands: Sequence[Band]) -> list[Band]:
+    """Make one band of neighbours that look alike, which draws quicker and shows no seams."""
+    found: list[Band] = []
+    for band in bands:
+        last = found[-1] if found else None
+        if last and last.look == band.look and math.isclose(last.high, band.low):
+            found[-1] = replace(last, high=band.high)
+        else:
+            found.append(band)
+    return found

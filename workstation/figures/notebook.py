@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 from workstation.analysis.agreement.table import Breakdown, records
 from workstation.analysis.agreement.trials import MethodAgreement
+from workstation.analysis.breath_export import describe_breaths
+from workstation.analysis.breaths import Breaths
 from workstation.analysis.reference import own_reference_rates
 from workstation.model import Estimate, InputError, RateResult, Recording, Step
 
 from .agreement import method_bland_altman_panel, shown_rates_panel
+from .breaths import intervals_panel
 from .layers import Panel
 from .rates import trend_panel
 from .steps import step_panels
@@ -73,6 +76,19 @@ class PlottableAgreement(_Plottable, MethodAgreement):
     def plot(self, *, size_mm: _Size = None) -> "PrintFigure":
         """Draw the rates beside the reference, and the Bland–Altman plot."""
         return _draw(size_mm, [shown_rates_panel([self])], [method_bland_altman_panel(self)])
+
+
+class PlottableBreaths(Breaths):
+    def to_frame(self) -> "DataFrame":
+        from pandas import DataFrame
+
+        return DataFrame({"time_s": self.times_s, "interval_s": self.intervals_s})
+
+    def plot(self, *, size_mm: _Size = None) -> "PrintFigure":
+        return _draw(size_mm, [intervals_panel(self)])
+
+    def __repr__(self) -> str:
+        return f"<Breaths: {describe_breaths(self)}>"
 
 
 def _draw(size_mm: _Size, *columns: Sequence[Panel]) -> "PrintFigure":

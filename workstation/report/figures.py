@@ -3,9 +3,9 @@
 import contextlib
 from dataclasses import replace
 
-from workstation.analysis.envelope import envelope_of
 from workstation.analysis.rates import explain
 from workstation.analysis.session_summary import SensorSummary, SessionSummary
+from workstation.analysis.views.envelope import envelope_of
 from workstation.figures.drawing import draw
 from workstation.figures.layers import Panel
 from workstation.figures.rates import wave_panel

@@ -8,7 +8,7 @@ from workstation.simulation import Scenario, simulate
 
 @pytest.fixture
 def pulse_file(tmp_path):
-    scenario = Scenario(breathing_bpm=16, dropouts=((150, 152),))
+    scenario = Scenario(breathing_bpm=16, dropouts=((148, 152),))
     channels = simulate(scenario, 200, 50, (Role.PPG, Role.RESPIRATION)).channels
     table = np.column_stack([np.arange(10_000) / 50, *(channel.samples for channel in channels)])
     path = tmp_path / "it's <b>mine.csv"

@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QApplication
 from tests.plugin_files import MEAN, install
 from workstation import api
 from workstation.analysis.settings import rate_settings
+from workstation.formats.reference import read_reference
 from workstation.gui.analyse.settings_panel import ALL_CHANNELS
 from workstation.gui.document import Source
+from workstation.gui.exporting.dialog import ExportDialog
 from workstation.gui.parameter_form import NumberBox
 from workstation.model import Estimate, RateResult, Role
 from workstation.simulation import Scenario, simulate
@@ -154,8 +156,7 @@ def test_all_of_a_sensors_channels_stay_chosen(window, show, choose):
     recording = simulate(Scenario(), 40, 50, (Role.RED, Role.IR))
     desk, document = show(recording), window.context.document
     box, together = desk.settings_panel.channel_box, rate_settings(recording).channels
-    if len(together) == 1:
-        pytest.skip("the default method reads one channel")
+    assert box.currentText() == ALL_CHANNELS
     name, spec = next((n, s) for n, s in desk.edits.specs().items() if s.kind is float)
     for text, channels in ((box.itemText(2), ("ir",)), (ALL_CHANNELS, together)):
         choose(box, text)
@@ -174,7 +175,7 @@ def test_all_of_a_sensors_channels_stay_chosen(window, show, choose):
 def test_a_plugin_is_mended_and_reloaded_without_a_restart(breath_home, window, show, settle):
     install(breath_home, "mine", MEAN.replace("first = window", "first = missing"))
     desk, document = show(simulate(None, 40, 50), "mean"), window.context.document
-    assert "NameError" in desk.problem.text
+    assert "NameError" in desk.problem.text and "mine.py, line 9" in desk.problem.text
     install(
         breath_home,
         "mine",
@@ -200,3 +201,28 @@ def test_a_number_out_of_range_is_refused_aloud(qtbot):
         qtbot.keyClick(box, Qt.Key.Key_Return)
     assert refusal.args == ["900 s was not taken: choose from 120 to 600 s. It needs two minutes."]
     assert (box.value(), box.text()) == (180, "180 s")
+
+
+def test_the_breaths_are_shown_and_exported_and_a_failed_test_is_named(
+    window, show, settle, person, tmp_path
+):
+    desk = show(simulate(Scenario(breathing_bpm=12, movements=((70, 78),)), 80, 50))
+    assert "s apart (SD" in desk.reading.detail.text()
+    page = desk.tabs.breaths_page
+    desk.tabs.setCurrentWidget(page)
+    settle()
+    assert np.nanmedian(page.plot.lines[0].y) == pytest.approx(5, abs=0.1)
+
+    window.files.export()
+    dialog = window.findChild(ExportDialog)
+    next(box for box in dialog.formats.values() if box.text() == "Breaths as CSV").click()
+    person.will_answer(tmp_path / "breaths.csv")
+    dialog.export_button.click()
+    settle()
+    written_s = read_reference(tmp_path / "breaths.csv").rows["simulated"].starts_s
+    assert written_s == pytest.approx(page.plot.lines[0].x, abs=0.001)
+
+    desk.focus.move_to(48)
+    settle()
+    test = desk.focus.inspection.estimate.failed_test
+    assert test and test[1:-1] in desk.reading.detail.text()

@@ -14,12 +14,16 @@ from ..settings import rate_method
 
 @dataclass(frozen=True)
 class Candidate:
-    """`label` tells it from other settings of its method. `window_s` is the one that it prefers."""
+    """`label` tells it from other settings of its method. `window_s` is the one that it prefers.
+
+    One that stands for another version's stored result cannot be run.
+    """
 
     label: str
     method: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
     window_s: float | None = None
+    can_run: bool = True
 
 
 def method_of(text: str) -> str:
@@ -57,7 +61,7 @@ def candidate_of(settings: RateSettings) -> Candidate:
     except InputError:
         plugin = None
     if plugin is None or plugin.version != settings.version:
-        return Candidate(f"{settings.method} {settings.version}", settings.method)
+        return Candidate(f"{settings.method} {settings.version}", settings.method, can_run=False)
 
     def parts_from(preset: str) -> list[str]:
         base = plugin(preset_of(plugin.name, preset).parameters).parameter_values()

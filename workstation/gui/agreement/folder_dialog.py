@@ -78,7 +78,7 @@ class FolderDialog(QDialog):
         if not (self.results.shown or self._jobs.active(self)):
             settings = self._document.settings
             in_use = [candidate_of(settings)] if settings else []
-            self.methods.chosen = {each.label: each for each in (*in_use, *chosen)}
+            self.methods.chosen = {each.label: each for each in (*in_use, *chosen) if each.can_run}
             self.window_box.show_value(settings.window_s if settings else 0)
             self._jobs.start(
                 (self, "methods"), "", lambda _: shipped_candidates(), self.methods.offer

@@ -31,10 +31,11 @@ class MethodsButton(QPushButton):
         own = in_use.label if in_use else None
         for label, each in ({c.label: c for c in candidates} | self.chosen).items():
             self._add(label, each, label == own or label in self.chosen).setEnabled(label != own)
-        self.entries.addSeparator()
-        defaults = [each for each in candidates if each.label == each.method]
-        self.entries.addAction("All methods", lambda: self._choose(defaults, True))
         if in_use:
+            self.entries.addSeparator()
+            defaults = [each for each in candidates if each.label == each.method]
+            self.entries.addAction("All methods", lambda: self._choose(defaults, True))
+        if in_use and in_use.can_run:
             self._add("Keep the present settings, to compare", in_use, own in self.chosen)
         self.setEnabled(bool(candidates))
 

@@ -14,6 +14,7 @@ from ..workspace import Context
 _PATIENCE_MS = 200
 
 WORKING = "Working…"
+STORED_ONLY = "A stored result has only its rates. Analyse anew to see more; this one is kept."
 
 _Request = tuple[RateSettings, tuple[Gap, ...], float]
 

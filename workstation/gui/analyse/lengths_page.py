@@ -6,6 +6,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from workstation.analysis.lengths import PAPER_LENGTHS_S, LengthRow, length_study
+from workstation.analysis.stored import older_version_notice
 from workstation.figures.agreement import length_study_panel
 from workstation.formats.cells import text_cell
 from workstation.model import clock_text
@@ -24,7 +25,7 @@ from ..widgets import (
     table,
 )
 from ..workspace import Context
-from .focus import Focus
+from .focus import STORED_ONLY, Focus
 
 _TITLES = ("Length, s", "Hz", "/min", "Change", "Withheld because")
 
@@ -69,6 +70,9 @@ class LengthsPage(QWidget):
             return
         if recording is None or inspection is None:
             self._faces.say(self._focus.message)
+            return
+        if older_version_notice(inspection.settings):
+            self._faces.say(STORED_ONLY)
             return
         settings, start_s = inspection.settings, inspection.estimate.start_s
         self._note.setText(

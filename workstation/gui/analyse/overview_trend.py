@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from workstation.analysis.envelope import Envelope
 from workstation.analysis.reference import own_reference_rates
 from workstation.analysis.reference_edits import Marks
+from workstation.analysis.views.envelope import Envelope
 from workstation.figures.layers import Panel
 from workstation.figures.rates import WITHHELD_LABEL, trend_panel
 from workstation.model import FloatArray, RateResult

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 
-from workstation.analysis.envelope import Envelope, envelope_of
+from workstation.analysis.views.envelope import Envelope, envelope_of
 from workstation.figures.layers import Panel
 from workstation.model import Channel, clock_text
 

@@ -3,6 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from workstation.analysis.breath_export import describe_breaths
+from workstation.analysis.breaths import Breaths
 from workstation.model import advice_for, clock_text
 
 from ..widgets import STRETCH, ElidedLabel, column, icon_button, label, row, set_tone, tooltip
@@ -18,9 +20,9 @@ class Reading(QWidget):
         self.span = label(look="muted")
         self.rate, self._unit = label(_NO_NUMBER, "large"), label(look="muted")
         self.rate.setAccessibleName("Breathing rate of this window")
-        self.verdict, self._detail = ElidedLabel(), label(look="small", wrap=True)
-        self._detail.setFixedHeight(54)  # four lines, so that the form below keeps still
-        self._detail.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.verdict, self.detail = ElidedLabel(), label(look="small", wrap=True)
+        self.detail.setFixedHeight(54)  # four lines, so that the form below keeps still
+        self.detail.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self._unit.setContentsMargins(0, 0, 0, 6)
         previous = icon_button("previous", "Previous window (Left)", lambda: focus.step(-1))
@@ -30,7 +32,7 @@ class Reading(QWidget):
                 row(self.span, STRETCH, previous, following, spacing=0),
                 row(self.rate, self._unit, STRETCH),
                 self.verdict,
-                self._detail,
+                self.detail,
                 spacing=1,
             )
         )
@@ -48,6 +50,7 @@ class Reading(QWidget):
             verdict, detail = detail, ""
         if estimate and estimate.rate_bpm is None:
             cause, _, particulars = estimate.reason.partition(": ")
+            particulars = "; ".join(filter(None, (particulars, estimate.failed_test.rstrip("."))))
             verdict, tone = cause[:1].upper() + cause[1:], "warning"
             guess_bpm = estimate.best_guess_bpm
             guess = f"Best guess {guess_bpm:.1f}/min." if guess_bpm else ""
@@ -58,9 +61,11 @@ class Reading(QWidget):
             if estimate.uncertainty_bpm is not None:
                 unit = f"± {estimate.uncertainty_bpm:.1f} /min"
             detail = f"Pulse {estimate.pulse_bpm:.0f}/min" if estimate.pulse_bpm else ""
+            if len((breaths := Breaths.of_window(estimate)).times_s):
+                detail = f"{detail}\n{describe_breaths(breaths)}".strip()
         self.rate.setText(rate)
         self._unit.setText(unit + ("  ◆ manual" if estimate and estimate.manual else ""))
         self.verdict.setText(verdict)
         set_tone(self.verdict, tone)
-        self._detail.setText(detail)
-        self._detail.setToolTip(tooltip(detail))
+        self.detail.setText(detail)
+        self.detail.setToolTip(tooltip(detail))

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from workstation.analysis.breaths import Breaths
 from workstation.analysis.reference_edits import Marks
 from workstation.figures.waves import compared_lines, spectra_panel
 from workstation.model.reference import ReferenceRate
@@ -75,16 +76,19 @@ class ReferencePage(QWidget):
             self._show_rates(marks, span_s)
 
     def _show_waves(self, marks: Marks, span_s: tuple[float, float]) -> None:
-        lines = []
+        lines, found = [], []
         if inspection := self._focus.inspection:
             wave = inspection.estimate.breathing_wave
             wave = wave and replace(wave, label=inspection.settings.method)
             lines = compared_lines(wave, inspection.reference_wave)
+            if wave and len(own_s := Breaths.of_window(inspection.estimate).times_s):
+                heights = np.interp(own_s, lines[-1].x, lines[-1].y)
+                found = [Line(own_s, heights, "its breaths", 0, "points", 2)]
         self.spectra.show_panel(spectra_panel(lines))
         breaths_s = np.array([at_s for at_s in marks.breaths_s if span_s[0] <= at_s <= span_s[1]])
         name = "reference breaths" + " (manual)" * marks.breaths_edited
         heights = np.full(len(breaths_s), _MARK_HEIGHT)
-        self.plot.show_handles(lines, Line(breaths_s, heights, name, 1, "points", 3, "t1"))
+        self.plot.show_handles(lines + found, Line(breaths_s, heights, name, 1, "points", 3, "t1"))
         self.plot.set_rules([Rule(at_s, color=1) for at_s in breaths_s])
         tip = "No breaths could be trusted here. Mark them by hand, or these windows go unscored."
         self.plot.set_bands(

@@ -14,6 +14,7 @@ from ..plots.figure_dialog import FigureDialog
 from ..plots.page_export import columns_of, visible_plots
 from ..widgets import describe, tooltip
 from ..workspace import Context
+from .breaths_page import BreathsPage
 from .edits import Edits
 from .focus import Focus
 from .lengths_page import LengthsPage
@@ -35,6 +36,7 @@ class Tabs(QTabWidget):
         self._method = ""
         self.step_pages: list[StepPage] = []
         self.map_page = MapPage(context, focus)
+        self.breaths_page = BreathsPage(context, focus)
         self.lengths_page = LengthsPage(context, focus)
         self.reference_page = ReferencePage(context, focus, marking)
         self.agreement = AgreementView(context)
@@ -42,6 +44,7 @@ class Tabs(QTabWidget):
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for page, title, tip in (
             (self.map_page, "Map", "The method's spectrum over the whole recording"),
+            (self.breaths_page, "Breaths", "Every breath, and how the intervals vary"),
             (self.lengths_page, "Lengths", "This window's rate at other window lengths"),
             (self.reference_page, "Reference", "The breathing wave; correct the reference here"),
             (self.agreement, "Agreement", "Methods side by side against a reference"),

@@ -6,6 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QRadioButton
 
+from workstation.analysis.breath_export import export_breaths
+from workstation.analysis.stored import older_version_notice
 from workstation.formats.exporting import (
     export_rates,
     export_samples,
@@ -24,12 +26,15 @@ class _Format:
     title: str
     detail: str
     suffix: str
-    is_rates: bool = False
+    holds: str = "samples"
 
 
 _FORMATS = (
     _Format("Samples as CSV", "The time, then a column a channel. Every value is exact.", ".csv"),
-    _Format("Rates as CSV", "A row for every window of the analysis.", ".csv", is_rates=True),
+    _Format("Rates as CSV", "A row for every window of the analysis.", ".csv", holds="rates"),
+    _Format(
+        "Breaths as CSV", "Each breath's time and interval, and their variation.", ".csv", "breaths"
+    ),
     _Format("EDF+", "Samples in 16 bits, with gaps, markers and rates as annotations.", ".edf"),
     _Format("BDF+", "The same in 24 bits, which keeps raw sensor counts exact.", ".bdf"),
     _Format("Session", "Everything, exactly, in a new HDF5 file.", ".h5"),
@@ -50,10 +55,13 @@ class ExportDialog(QDialog):
             QListWidgetItem(channel.name, self.channels).setCheckState(Qt.CheckState.Checked)
         self._lay_out()
         self.channels.itemChanged.connect(self._enable)
-        has_rates = bool(recording.results and recording.results[-1].estimates)
+        offered = ["samples"]
+        if recording.results and recording.results[-1].estimates:
+            is_repeatable = not older_version_notice(recording.results[-1].settings)
+            offered += ["rates", *["breaths"] * is_repeatable]
         for each, choice in self.formats.items():
             describe(choice, each.title, each.detail)
-            choice.setEnabled(has_rates or not each.is_rates)
+            choice.setEnabled(each.holds in offered)
             choice.toggled.connect(self._enable)
         self.formats[_FORMATS[0]].setChecked(True)
 
@@ -91,16 +99,17 @@ class ExportDialog(QDialog):
         return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
 
     def _enable(self) -> None:
-        self.channels.setEnabled(not self._format().is_rates)
-        self.export_button.setEnabled(self._format().is_rates or bool(self._ticked()))
+        is_samples = self._format().holds == "samples"
+        self.channels.setEnabled(is_samples)
+        self.export_button.setEnabled(not is_samples or bool(self._ticked()))
 
     def _export(self) -> None:
         chosen, recording = self._format(), self._recording
-        if not chosen.is_rates:
+        if chosen.holds == "samples":
             recording = only_channels(recording, self._ticked())
         if self.anonymous.isChecked():
             recording = without_identity(recording)
-        name = f"{recording.name} {'rates' if chosen.is_rates else 'samples'}"
+        name = f"{recording.name} {chosen.holds}"
         path = choose_output(
             self, "Export", name, chosen.suffix, may_replace=chosen.suffix != ".h5"
         )
@@ -109,8 +118,10 @@ class ExportDialog(QDialog):
         inputs, tell = [self._source] if self._source else [], self._context.tell
 
         def write(progress: Progress) -> None:
-            if chosen.is_rates:
+            if chosen.holds == "rates":
                 export_rates(path, recording, inputs)
+            elif chosen.holds == "breaths":
+                export_breaths(path, recording, recording.results[-1], progress, inputs)
             else:
                 export_samples(path, recording, progress, inputs)
 

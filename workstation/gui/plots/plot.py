@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont, QHelpEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsTextItem, QMenu, QToolTip
 
-from workstation.figures.layers import TIME_LABEL, Band, Image, Line, Panel, Rule
+from workstation.figures.layers import TIME_LABEL, Band, Image, Line, Panel, Rule, joined
 
 from ..theme import ColorName, Colors, theme
 from ..widgets import tooltip
@@ -46,6 +46,7 @@ class Plot(pg.PlotWidget):
         self.has_clock_axis = clock_axis
         self.lines: Sequence[Line] = ()
         self.image: Image | None = None
+        self.bands: Sequence[Band] = ()
         self.lanes: Sequence[Panel] = ()
         self.movable_band: pg.LinearRegionItem | None = None
         self._colors = theme().colors
@@ -72,10 +73,6 @@ class Plot(pg.PlotWidget):
     @property
     def view_box(self) -> pg.ViewBox:
         return self.plotItem.vb
-
-    @property
-    def bands(self) -> Sequence[Band]:
-        return self._under.bands
 
     @property
     def rules(self) -> Sequence[Rule]:
@@ -132,7 +129,7 @@ class Plot(pg.PlotWidget):
         self._write_header()
 
     def set_bands(self, bands: Sequence[Band]) -> None:
-        self._under.bands = bands
+        self.bands, self._under.bands = bands, joined(bands)
         self._under.update()
         self._write_header()
 
@@ -215,6 +212,7 @@ class Plot(pg.PlotWidget):
                 x_range,
                 None if fits_y else (low, high),
                 self.has_clock_axis,
+                x_ticks=(self.getAxis("bottom")._tickLevels or [()])[0],  # it has no getter
             )
         ]
 
@@ -311,13 +309,14 @@ class Plot(pg.PlotWidget):
             for line in self.lines
             if line.in_legend and line.label not in ("", self.title)
         }
-        for band in self.bands:
+        for band in self._under.bands:
             if band.label:
                 entries[band.label] = ("▨" if band.hatched else "▒", band.color)
         parts = [f'<b style="color:{self._colors.text}">{html.escape(self.title)}</b>']
         parts += [
-            f'<nobr><span style="color:{self._colors.get(color).name()}">{key}</span>&nbsp;'
-            f'<span style="color:{self._colors.muted}">{html.escape(text)}</span></nobr>'
+            '<span style="white-space:pre">'
+            f'<span style="color:{self._colors.get(color).name()}">{key}</span>&nbsp;'
+            f'<span style="color:{self._colors.muted}">{html.escape(text)}</span></span>'
             for text, (key, color) in entries.items()
         ]
         header_html = " &nbsp; ".join(parts if self.title else parts[1:])

@@ -24,7 +24,7 @@ from ...parameter_form import Slider
 from ...plots import Plot
 from ...widgets import MessageOr, column, panel, row
 from ..edits import Edits
-from ..focus import Focus
+from ..focus import STORED_ONLY, Focus
 from .curves import EventsView, FrequencyView, TimeFrequencyView, WavesView
 from .modes import ModesView
 from .view import StepView
@@ -118,7 +118,7 @@ class StepPage(QWidget):
         if not steps or outline_of(steps) != self._outline:
             why = f"Nothing to show for this window: {reason}. {advice_for(reason)}"
             if older_version_notice(inspection.settings):
-                why = "A stored result has no steps. Analyse anew to see them; this one is kept."
+                why = STORED_ONLY
             elif not reason:
                 why = f"{inspection.settings.method} does not show its steps."
             self._faces.say(why)
