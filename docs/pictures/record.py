@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workstation import api
 from workstation.acquisition.virtual_sources import SimulatedSource
-from workstation.folders import user_folder
+from workstation.folders import sessions_folder
 from workstation.gui.main_window import MainWindow
 from workstation.gui.sensors import ConnectedSensors
 from workstation.gui.theme import theme
@@ -23,7 +23,7 @@ from .common import open_window, photograph, settle, wait_until
 def _store(code: str, days_ago: int, scenario: Scenario, hours: float, **details: object) -> Path:
     started_at = (datetime.now() - timedelta(days_ago)).astimezone().replace(hour=22, minute=40)
     recording = simulate(scenario, 3600 * hours, 25)
-    path = user_folder("sessions") / f"{session_stem(code, started_at)}.h5"
+    path = sessions_folder() / f"{session_stem(code, started_at)}.h5"
     details |= {"name": path.stem, "subject_code": code, "started_at": started_at}
     write_session(path, replace(recording, results=(api.analyze(recording),), **details))
     return path

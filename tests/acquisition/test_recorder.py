@@ -1,5 +1,6 @@
 import shutil
 import threading
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -64,7 +65,7 @@ def hurried(monkeypatch):
 def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     hurried, connect, record
 ):
-    source = hurried(Scenario(breathing_bpm=18, dropouts=((50.0, 54.0),)), 200)
+    source = hurried(Scenario(breathing_bpm=18, dropouts=((50.0, 54.0),)), 240)
     sensor = connect(source)
     recorder = record(sensor)
     rates = recorder.rates[sensor]
@@ -79,10 +80,10 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     assert reading_at(45, lambda now: now.rate_bpm).rate_bpm == pytest.approx(18, abs=1)
     assert reading_at(53, lambda now: now.reason == "No samples are arriving").rate_bpm is None
     assert "after a gap" in reading_at(60, lambda now: now.countdown_s in (29, 30, 31)).reason
-    shown = reading_at(197, lambda now: rates.latest.end_s >= 194 and now.rate_bpm)
+    shown = reading_at(237, lambda now: rates.latest.end_s >= 234 and now.rate_bpm)
     live = rates.trend
     assert rates.track().channels()[0].timing.sample_indices[0] > 0  # old samples are forgotten
-    source.run_to(200)
+    source.run_to(240)
     recorder.stop()
 
     recording = open_session(recorder.path)
@@ -127,13 +128,15 @@ def test_the_lead_in_goes_back_no_further_than_the_sensor_was_on_this_person(hur
     np.testing.assert_array_equal(samples, source.values[: int(110 * RATE_HZ)][-len(samples) :])
 
 
-def test_one_lost_sample_does_not_blank_the_pulse():
+def test_neither_a_lost_sample_nor_a_flat_first_channel_blanks_the_pulse():
     (channel,) = simulate(None, 12, 50).channels
     channel.samples[[-1, -60]] = np.nan
+    channels = (replace(channel, samples=np.zeros(600)), channel)
     status = SimpleNamespace(rate_hz=50, condition="")
-    checks = LiveChecks(SimpleNamespace(channels=lambda: (channel,), status=status))
+    checks = LiveChecks(SimpleNamespace(channels=lambda: channels, status=status))
     checks.judge_pulse(has_rate=False)
     assert (checks.pulse_fault, checks.pulse_bpm) == ("", pytest.approx(72, abs=2))
+    assert checks.main_channel(channels) is channel
 
 
 def test_the_pulse_check_never_blanks_a_rate_that_the_method_gives(hurried, connect):

@@ -8,7 +8,7 @@ import numpy as np
 from .columns import Columns
 from .track import Batch
 
-LONGEST_LEAD_IN_S = 100.0
+LONGEST_LEAD_IN_S = 190.0
 """A window, and all that the default method remembers from before it."""
 
 _SLACK_S = 10.0
@@ -38,9 +38,12 @@ class LeadIn:
             return []
         rows = np.array(self._values).reshape(-1, self._width)
         stops = np.cumsum(self._counts).tolist()
+        sinces_s = [None, *self._arrivals_s]
         return [
-            Batch(self._columns, rows[stop - count : stop], arrival_s)
-            for stop, count, arrival_s in zip(stops, self._counts, self._arrivals_s, strict=True)
+            Batch(
+                self._columns, rows[stop - count : stop], self._arrivals_s[i], since_s=sinces_s[i]
+            )
+            for i, (stop, count) in enumerate(zip(stops, self._counts, strict=True))
             if len(rows) - stop + count <= most_rows
         ]
 

@@ -1,20 +1,24 @@
 """Judges a live sensor's last few seconds: its pulse, and how its strap sits."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workstation.dsp.holes import bridged
 from workstation.model import PULSE_ROLES, Channel, InputError, Reason, Role, Signal
 
 from .sensor import LinkState, Sensor
 
 if TYPE_CHECKING:
+    from workstation.dsp.quality import PulseQuality
     from workstation.sdk import Fit
 
 _PULSE_WINDOW_S = 10.0
 # A real pulse fails one check in a hundred, so it is taken to be gone only after this long.
 _OFF_SKIN_AFTER_S = 2.5
+_DEAD = (Reason.NO_PULSE, Reason.CLIPPING)
 _FIT_SPAN_S = 25.0
 # A verdict is shown once it has come this many times running, so that it does not flicker.
 _STEADY_LOOKS = 2
@@ -29,6 +33,7 @@ class LiveChecks:
 
     def __init__(self, sensor: Sensor) -> None:
         self._sensor = sensor
+        self._index: int | None = None
         self.pulse_bpm: float | None = None
         self.pulse_fault: str = Reason.TOO_SHORT
         self.is_off_skin = False
@@ -38,24 +43,26 @@ class LiveChecks:
         self.fit_problem = ""
         self._verdicts: deque[str] = deque(maxlen=_STEADY_LOOKS)
 
+    def main_channel(self, channels: Sequence[Channel]) -> Channel:
+        """Return the wave to show, among the sensor's channels or their copies in a recording."""
+        return channels[_by_usefulness(channels)[0] if self._index is None else self._index]
+
     def judge_pulse(self, has_rate: bool) -> None:
         """`has_rate` says that the method finds a pulse in its longer window."""
         channels = self._sensor.channels()
         if not channels or not self._sensor.status.rate_hz:
             return
-        channel = main_channel(channels)
+        channel = self.main_channel(channels)
         if channel.role not in PULSE_ROLES:
             return
-        from workstation.dsp.holes import bridged
-        from workstation.dsp.quality import assess_pulse
-
-        stop = channel.grid_length
-        first = max(stop - round(_PULSE_WINDOW_S * channel.rate_hz), 0)
-        samples = channel.read(first, stop)
-        known = np.flatnonzero(np.isfinite(samples))
-        samples = bridged(samples[: known.max(initial=-1) + 1], channel.rate_hz)
-        whole_from = int(np.flatnonzero(np.append(True, np.isnan(samples)))[-1])
-        quality = assess_pulse(Signal(samples[whole_from:], first + whole_from, channel))
+        quality = _latest_quality(channel)
+        if quality.reason in _DEAD:  # it may be an unused input, or ambient light
+            for index in _by_usefulness(channels):
+                other = channels[index]
+                is_rival = other is not channel and other.role in PULSE_ROLES
+                if is_rival and (found := _latest_quality(other)).pulse_bpm and not found.reason:
+                    self._index, quality = index, found
+                    break
         self.pulse_bpm, self.pulse_fault = quality.pulse_bpm, quality.reason
         if quality.reason != Reason.NO_PULSE or has_rate:
             self._pulse_seen_s = channel.duration_s
@@ -92,7 +99,18 @@ class LiveChecks:
             return None
 
 
-def main_channel(channels: tuple[Channel, ...]) -> Channel:
-    """Return the best pulse wave, or else the first channel."""
-    waves = (channel for role in PULSE_ROLES for channel in channels if channel.role is role)
-    return next(waves, channels[0])
+def _by_usefulness(channels: Sequence[Channel]) -> list[int]:
+    order = (*PULSE_ROLES, *Role)
+    return sorted(range(len(channels)), key=lambda index: order.index(channels[index].role))
+
+
+def _latest_quality(channel: Channel) -> "PulseQuality":
+    from workstation.dsp.quality import assess_pulse
+
+    stop = channel.grid_length
+    first = max(stop - round(_PULSE_WINDOW_S * channel.rate_hz), 0)
+    samples = channel.read(first, stop)
+    known = np.flatnonzero(np.isfinite(samples))
+    samples = bridged(samples[: known.max(initial=-1) + 1], channel.rate_hz)
+    whole_from = int(np.flatnonzero(np.append(True, np.isnan(samples)))[-1])
+    return assess_pulse(Signal(samples[whole_from:], first + whole_from, channel))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workstation.analysis.device_readings import DeviceReading, device_readings
-from workstation.analysis.windows import Span, window_count, window_span
+from workstation.analysis.windows import Span, reach_s, window_count, window_span
 from workstation.dsp.holes import MAX_BRIDGED_S
 from workstation.model import (
     Channel,
@@ -76,7 +76,7 @@ class LiveRates:
         """While this holds nothing is analysed, and the trend starts again afterwards."""
         self._done_until_s: float | None = None
         self._next_index = 0
-        self._history_s = 0.0
+        self._reach_s, self._max_gap_s = 0.0, MAX_BRIDGED_S
         self._on_estimate = on_estimate
         self._run: RateRun | None = None
         self._stopping = threading.Event()
@@ -100,8 +100,13 @@ class LiveRates:
         worn_from_s = self.checks.off_skin_s
         if latest and latest.rate_bpm:
             worn_from_s = min(worn_from_s, max(latest.start_s - 1, 0))
-        from_s = max(worn_from_s, whole_from_s(channels[0]))
+        from_s = max(worn_from_s, self.whole_from_s(channels[0]))
         return min(channels[0].duration_s - from_s, LONGEST_LEAD_IN_S)
+
+    def whole_from_s(self, channel: Channel) -> float:
+        """Return when the last gap ended that the method cannot bridge, or when samples began."""
+        ends_s = [gap.end_s for gap in channel.gaps if gap.end_s - gap.start_s > self._max_gap_s]
+        return max([float(channel.timing.times_s[0]) if channel.timing else 0.0, *ends_s])
 
     def abandon(self) -> None:
         """End the thread without waiting for it."""
@@ -156,7 +161,7 @@ class LiveRates:
             return
         began_s, recording = host_time_s(), Recording(self.sensor.name, track.channels())
         settings = self.settings or self._begin(recording)
-        track.needed_from_s = window_span(settings, self._next_index)[0] - self._history_s
+        track.needed_from_s = window_span(settings, self._next_index)[0] - self._reach_s
         count = window_count(recording, settings, until_s)
         while self._next_index < count:
             indices = range(self._next_index, min(self._next_index + _WINDOWS_AT_ONCE, count))
@@ -174,7 +179,8 @@ class LiveRates:
         from workstation.analysis.settings import rate_method, rate_settings
 
         self._run = RateRun(rate_settings(recording))
-        self._history_s = rate_method(self._run.settings.method).history_s
+        method = rate_method(self._run.settings.method)
+        self._reach_s, self._max_gap_s = reach_s(method), method.max_gap_s
         self.settings = self._run.settings
         return self.settings
 
@@ -197,9 +203,3 @@ class LiveRates:
         if self._on_estimate:
             for estimate in estimates:
                 self._on_estimate(settings, estimate)
-
-
-def whole_from_s(channel: Channel) -> float:
-    """Return when the last gap ended that is too long to bridge, or else when samples began."""
-    ends_s = [gap.end_s for gap in channel.gaps if gap.end_s - gap.start_s > MAX_BRIDGED_S]
-    return max([float(channel.timing.times_s[0]) if channel.timing else 0.0, *ends_s])

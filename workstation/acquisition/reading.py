@@ -10,13 +10,11 @@ from workstation.analysis.device_readings import DeviceReading, device_readings
 from workstation.model import PULSE_ROLES, Channel, Estimate, Reason, advice_for
 
 from .arrivals import host_time_s
-from .live_checks import main_channel
-from .live_rates import LiveRates, whole_from_s
+from .live_rates import LiveRates
 from .sensor import LinkState
 
-USUAL_DELAY_S = 3.0
-"""From a window's last sample to its estimate: the wait for final timing, and the analysis."""
-
+# From a window's last sample to its estimate: the wait for final timing, and the analysis.
+_USUAL_DELAY_S = 3.0
 _LONGEST_DELAY_S = 8.0
 _LIKELY_WINDOW_S = 32.0  # for the countdown, until the method has been loaded
 _DEVICE_SPAN_S = 1.0
@@ -60,7 +58,7 @@ def reading_of(rates: LiveRates) -> Reading:
     channels = track.channels() if track else ()
     if not channels:
         return Reading(reason="Measuring", quality=_QUALITY_WORDS[Reason.TOO_SHORT])
-    channel, checks = main_channel(channels), rates.checks
+    channel, checks = rates.checks.main_channel(channels), rates.checks
     fault = checks.pulse_fault if channel.role in PULSE_ROLES else None
     estimate, reason, advice, countdown_s = _current(rates, channel)
     rate_bpm = estimate.rate_bpm if estimate else None
@@ -90,11 +88,11 @@ def _current(rates: LiveRates, channel: Channel) -> tuple[Estimate | None, str, 
     """Return the estimate that stands now, if one does; the reason, the advice and the wait."""
     if rates.problem:
         return None, "No analysis", rates.problem, None
-    latest, from_s = rates.latest, whole_from_s(channel)
+    latest, from_s = rates.latest, rates.whole_from_s(channel)
     start_s = math.ceil(channel.grid_index(from_s) / channel.rate_hz)
     if latest is None or latest.start_s < start_s:
         window_s = rates.settings.window_s if rates.settings else _LIKELY_WINDOW_S
-        wait_s = max(math.ceil(start_s + window_s + USUAL_DELAY_S - channel.duration_s), 1)
+        wait_s = max(math.ceil(start_s + window_s + _USUAL_DELAY_S - channel.duration_s), 1)
         is_again = any(gap.end_s == from_s for gap in channel.gaps)
         return None, "Measuring again after a gap" if is_again else "Measuring", "", wait_s
     if host_time_s() - rates.caught_up_s > _LONGEST_DELAY_S:

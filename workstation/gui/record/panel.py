@@ -2,7 +2,6 @@
 
 from PySide6.QtWidgets import QFrame
 
-from workstation.acquisition.live_checks import main_channel
 from workstation.acquisition.reading import Reading
 from workstation.acquisition.sensor import LinkState, Sensor, SensorStatus
 from workstation.acquisition.visit import Visit
@@ -76,7 +75,7 @@ class SensorPanel(QFrame):
         """Move the sweeps on; called for every frame."""
         if not (channels := self.sensor.channels()):
             return
-        self.sweep.follow(main_channel(channels))
+        self.sweep.follow(self.preview.checks.main_channel(channels))
         self.breathing.follow(self._estimate, channels[0].duration_s + self._shift_s)
 
     def refresh(self, reading: Reading) -> None:

@@ -24,9 +24,9 @@ class PulseSweep(Sweep):
         first = max(self.next_point, stop - len(self.values))
         if stop <= first:
             return
-        if not self.detail:
+        if (detail := f"{channel.name}, scaled to fit") != self.detail:
             self.title = "Pulse wave" if channel.role in PULSE_ROLES else "Signal"
-            self.detail = f"{channel.name}, scaled to fit"
+            self.detail = detail
             self.update()
         self.write(first, _values_at(channel, np.arange(first, stop) / self.points_per_s))
         if first // _RESCALED_EVERY_POINTS != stop // _RESCALED_EVERY_POINTS:
