@@ -117,7 +117,7 @@ def _contributions(
             Curve(f"Accelerometer ({label})", RATES_BPM / 60, weights @ motion.spectra[frames])
         )
     return Spectra(
-        "What each channel contributed, with its share",
+        "Channels, with the share that each contributed",
         curves=tuple(curves),
         y_label="Probability",
         peak_hz=rate_bpm / 60,

@@ -1,5 +1,6 @@
 """Analyses many files. A bad one is reported, and the rest go on."""
 
+import ctypes
 import multiprocessing
 import signal
 from collections import Counter
@@ -7,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field, replace
-from multiprocessing.synchronize import Event
 from pathlib import Path
 from typing import Any
 
@@ -153,7 +153,8 @@ def _in_pool(
 ) -> Iterator[FileOutcome]:
     # Forking a process that has threads, as the window does, can deadlock the child.
     context = multiprocessing.get_context("spawn")
-    stop = context.Event()
+    # No Event: a worker that is killed while it holds the lock would block this process for ever.
+    stop = context.RawValue(ctypes.c_bool, False)
     pool = ProcessPoolExecutor(min(jobs, len(paths)), context, _start_worker, (stop,))
     try:
         for future in [pool.submit(_analyze_in_worker, path, request) for path in paths]:
@@ -162,22 +163,22 @@ def _in_pool(
                 on_wait()
             yield future.result()
     finally:
-        stop.set()
+        stop.value = True
         pool.shutdown(cancel_futures=True)
 
 
-_stop_event: Event
+_stop: ctypes.c_bool
 
 
-def _start_worker(stop: Event) -> None:
-    global _stop_event
-    _stop_event = stop
+def _start_worker(stop: ctypes.c_bool) -> None:
+    global _stop
+    _stop = stop
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 
 
 def _analyze_in_worker(path: Path, request: BatchRequest) -> FileOutcome:
     def check_stop(_share: float) -> None:
-        if _stop_event.is_set():
+        if _stop.value:
             raise Cancelled
 
     return _analyze_file(path, request, check_stop)

@@ -257,7 +257,7 @@ def test_a_recording_without_steps_has_no_tabs_of_the_last_method(window, desk, 
     window.context.document.show(simulate(None, 10, 25), Source(), None, "It has no pulse wave.")
     settle()
     titles = [desk.tabs.tabText(index) for index in range(desk.tabs.count())]
-    assert titles == ["Steps", "Map", "Breaths", "Lengths", "Reference", "Agreement"]
+    assert titles == ["Steps", "Map", "Intervals", "Lengths", "Reference", "Agreement"]
 
 
 def test_every_tab_is_in_sight_in_a_narrow_window(window, desk, choose, wait):

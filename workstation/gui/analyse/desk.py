@@ -23,7 +23,7 @@ from .recipes import as_command, as_python
 from .settings_panel import SettingsPanel
 from .tabs import Tabs
 
-_SIDE_WIDTH_PX = 288
+_SIDE_WIDTH_PX = 298
 _HEIGHTS_PX = [265, 430]
 _LAYOUT_KEY = "analyse/heights"
 

@@ -41,7 +41,7 @@ class SettingsPanel(QWidget):
         self.presets = Presets(context, edits)
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._choices = QFormLayout(verticalSpacing=5)
+        self._choices = QFormLayout(verticalSpacing=5, horizontalSpacing=4)
         windows = row((self.window_box, 1), label("every", "muted"), (self.hop_box, 1), spacing=4)
         self._choices.addRow(label("Channel", "muted"), self.channel_box)
         self._choices.addRow(label("Method", "muted"), self.method_box)

@@ -23,8 +23,11 @@ from .marking import Marking
 from .reference_page import ReferencePage
 from .steps.page import PagePlan, StepPage, outline_of, plan_pages
 
-_MAX_TAB_LETTERS = 26
-_MIN_TAB_LETTERS = 7
+# The most letters, and whether the steps keep their numbers. Words are cut only as a last resort.
+_SHORTENINGS = (
+    *((letters, True) for letters in range(24, 10, -1)),
+    *((letters, False) for letters in range(14, 4, -1)),
+)
 
 
 class Tabs(QTabWidget):
@@ -44,7 +47,7 @@ class Tabs(QTabWidget):
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for page, title, tip in (
             (self.map_page, "Map", "The method's spectrum over the whole recording"),
-            (self.breaths_page, "Breaths", "Every breath, and how the intervals vary"),
+            (self.breaths_page, "Intervals", "Every breath, and how the intervals vary"),
             (self.lengths_page, "Lengths", "This window's rate at other window lengths"),
             (self.reference_page, "Reference", "The breathing wave; correct the reference here"),
             (self.agreement, "Agreement", "Methods side by side against a reference"),
@@ -89,9 +92,9 @@ class Tabs(QTabWidget):
     def _fit_titles(self) -> None:
         """Shorten the steps' titles until every tab is in sight."""
         room_px = self.width() - self.cornerWidget().sizeHint().width()
-        for letters in range(_MAX_TAB_LETTERS, _MIN_TAB_LETTERS - 1, -1):
+        for letters, numbered in _SHORTENINGS:
             for index, title in enumerate(self._titles):
-                self.setTabText(index, _tab_text(title, letters))
+                self.setTabText(index, _tab_text(title, letters, numbered))
             if self.tabBar().sizeHint().width() <= room_px:
                 break
 
@@ -120,12 +123,14 @@ class Tabs(QTabWidget):
         FigureDialog(self, name, columns_of(self.currentWidget())).open()
 
 
-def _tab_text(title: str, letters: int) -> str:
+def _tab_text(title: str, letters: int, numbered: bool) -> str:
     """Shorten a long title to its first phrase or word; the tooltip and the plot have all of it."""
-    if len(title) > letters:
-        title = re.split(r"[,:(]| (?:and|at|in|of|over|with) ", title)[0].strip()
-    if len(title) > letters and len(words := title.split()) > 2 and words[0].isdigit():
-        title = " ".join(words[:2])
-    if len(title) > letters:
-        title = title[: letters - 1].rstrip() + "…"
-    return title.replace("&", "&&")
+    name = title.lstrip("0123456789").strip()
+    number = title.removesuffix(name) if numbered else ""
+    if len(name) > letters:
+        name = re.split(r"[,:(]| (?:and|at|in|of|over|with) ", name)[0].strip()
+    if len(name) > letters:
+        name = max(name.split()[:1] if title[0].isdigit() else name.split(), key=len, default="")
+    if len(name) > letters:
+        name = name[: letters - 1] + "…"
+    return (number + name[:1].upper() + name[1:]).replace("&", "&&")
