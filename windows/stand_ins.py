@@ -1,6 +1,7 @@
 """Becomes `sitecustomize` of a Python under Wine. It is no part of the product."""
 
 import ctypes
+import os
 import sys
 
 if sys.platform == "win32":
@@ -13,3 +14,9 @@ if sys.platform == "win32":
         return _find(library, name)
 
     ctypes.WinDLL.__getitem__ = _find_or_stand_in
+
+    # On a display, Qt asks Windows for its accent colour, and aborts because Wine 8 has no answer.
+    if "DISPLAY" in os.environ and os.environ.get("QT_QPA_PLATFORM") != "offscreen":
+        from PySide6.QtGui import QGuiApplication
+
+        QGuiApplication.setDesktopSettingsAware(False)

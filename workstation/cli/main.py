@@ -60,7 +60,8 @@ class _Breath(click.Group):
         """Run a command, and turn every failure into one sentence and an exit status."""
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # a legacy console must not stop the work
+                # A file or a program gets UTF-8, and a legacy console must not stop the work.
+                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
         # The matrices are small: more threads only spin, and take cores from --jobs and recording.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         named["standalone_mode"] = False

@@ -34,20 +34,22 @@ class _Guard:
             return verdict
         is_fresh = abs(time.time_ns() - stat.st_mtime_ns) < _CLOCK_TICK_NS
         with self._lock:
-            verdict = self._ask(name)
-        if verdict is not Verdict.BUSY and not is_fresh:
+            answer = self._ask(name)
+        verdict = answer or Verdict.DAMAGED
+        # A lock or a failed read may pass; what ended the probe would only end it again.
+        if answer not in (Verdict.BUSY, Verdict.DAMAGED) and not is_fresh:
             self._known[name] = (version, verdict)
         return verdict
 
-    def _ask(self, name: str) -> Verdict:
+    def _ask(self, name: str) -> Verdict | None:
+        """Return None if the file hung or crashed the probe."""
         if not ((self._process and self._process.poll() is None) or self._start()):
             _log.warning("Files cannot be tried in another process, so a bad one may hang this one")
             return probe.verdict_on(name)
         answer = self._exchange(json.dumps(name) + "\n")
-        verdict = Verdict(answer or Verdict.DAMAGED)
-        if verdict is Verdict.DAMAGED:  # what it met may have left it unsound
+        if answer in ("", Verdict.DAMAGED):  # what it met may have left it unsound
             self.stop()
-        return verdict
+        return Verdict(answer) if answer else None
 
     def _start(self) -> bool:
         self.stop()
