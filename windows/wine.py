@@ -53,7 +53,8 @@ def wine(*command: str | Path, environment: Mapping[str, str] | None = None) -> 
 
 def fit_for_wine(python_folder: Path) -> None:
     """Give a Python what Windows has and Wine lacks."""
-    shutil.copy(_C_RUNTIME, python_folder)
+    if not (python_folder / _C_RUNTIME.name).exists():  # writing over it would crash its users
+        shutil.copy(_C_RUNTIME, python_folder)
     shutil.copy(ROOT / "windows" / "stand_ins.py", python_folder / PACKAGES / "sitecustomize.py")
 
 

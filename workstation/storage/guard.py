@@ -16,6 +16,7 @@ from .probe import Verdict
 
 # A file that changed as lately as this could change again, and show the same time.
 _CLOCK_TICK_NS = 20_000_000
+_DYING_S = 2.0
 
 _log = logging.getLogger(__name__)
 
@@ -47,9 +48,10 @@ class _Guard:
             _log.warning("Files cannot be tried in another process, so a bad one may hang this one")
             return probe.verdict_on(name)
         answer = self._exchange(json.dumps(name) + "\n")
-        if answer in ("", Verdict.DAMAGED):  # what it met may have left it unsound
+        verdict = next((each for each in Verdict if each == answer), None)
+        if verdict in (None, Verdict.DAMAGED):  # what it met may have left it unsound
             self.stop()
-        return Verdict(answer) if answer else None
+        return verdict
 
     def _start(self) -> bool:
         self.stop()
@@ -85,8 +87,9 @@ class _Guard:
     def stop(self) -> None:
         process, self._process = self._process, None
         if process:
-            with suppress(OSError), process:
-                process.kill()
+            process.kill()
+            with suppress(OSError, subprocess.TimeoutExpired):
+                process.communicate(timeout=_DYING_S)
 
 
 _guards: dict[int, _Guard] = {}

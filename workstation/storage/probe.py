@@ -118,7 +118,8 @@ def _limit_time(*, is_on: bool = True) -> None:
     if sys.platform != "win32":
         signal.setitimer(signal.ITIMER_PROF, _STEP_PROCESSOR_S * is_on)
     elif is_on:
-        faulthandler.dump_traceback_later(_STEP_WINDOWS_S, exit=True)
+        # Exiting can itself hang in the library, so what this prints has the process killed.
+        faulthandler.dump_traceback_later(_STEP_WINDOWS_S, file=sys.stdout, exit=True)
     else:
         faulthandler.cancel_dump_traceback_later()
 
