@@ -31,6 +31,7 @@ _ENVIRONMENT = {
     # Microsoft's C runtime, as Wine's lacks what scipy calls; no debugger, Mono or menu entries.
     "WINEDLLOVERRIDES": "ucrtbase=n,b;winedbg.exe,mscoree,mshtml,winemenubuilder.exe=d",
     "LC_ALL": "C.UTF-8",  # for file names beyond ASCII
+    "PYTHONDONTWRITEBYTECODE": "",  # or every process would compile scipy anew
 }
 
 

@@ -80,6 +80,7 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     assert reading_at(45, lambda now: now.rate_bpm).rate_bpm == pytest.approx(18, abs=1)
     assert reading_at(53, lambda now: now.reason == "No samples are arriving").rate_bpm is None
     assert "after a gap" in reading_at(60, lambda now: now.countdown_s in (29, 30, 31)).reason
+    reading_at(200, lambda _: rates.latest.end_s >= 195)  # or its samples would still be needed
     shown = reading_at(237, lambda now: rates.latest.end_s >= 234 and now.rate_bpm)
     live = rates.trend
     assert rates.track().channels()[0].timing.sample_indices[0] > 0  # old samples are forgotten
