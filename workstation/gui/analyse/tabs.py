@@ -102,7 +102,7 @@ class Tabs(QTabWidget):
         self.export_menu = QMenu(self)
         self.export_menu.aboutToShow.connect(self._list_plots)
         tool = QToolButton()
-        tool.setText("Export…")
+        tool.setText("Export")
         describe(tool, "Export", "This tab or one plot as PDF, SVG or PNG; also by right-click")
         tool.setMenu(self.export_menu)
         tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -129,8 +129,10 @@ def _tab_text(title: str, letters: int, numbered: bool) -> str:
     number = title.removesuffix(name) if numbered else ""
     if len(name) > letters:
         name = re.split(r"[,:(]| (?:and|at|in|of|over|with) ", name)[0].strip()
+    if name == title and not numbered:
+        name = name.split()[-1]  # "At a glance" gives way first
     if len(name) > letters:
-        name = max(name.split()[:1] if title[0].isdigit() else name.split(), key=len, default="")
+        name = name.split()[0]
     if len(name) > letters:
         name = name[: letters - 1] + "…"
     return (number + name[:1].upper() + name[1:]).replace("&", "&&")

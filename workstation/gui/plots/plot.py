@@ -314,9 +314,8 @@ class Plot(pg.PlotWidget):
                 entries[band.label] = ("▨" if band.hatched else "▒", band.color)
         parts = [f'<b style="color:{self._colors.text}">{html.escape(self.title)}</b>']
         parts += [
-            '<span style="white-space:pre">'
-            f'<span style="color:{self._colors.get(color).name()}">{key}</span>&nbsp;'
-            f'<span style="color:{self._colors.muted}">{html.escape(text)}</span></span>'
+            f'<nobr><span style="color:{self._colors.get(color).name()}">{key}</span>&nbsp;'
+            f'<span style="color:{self._colors.muted}">{html.escape(text)}</span></nobr>'
             for text, (key, color) in entries.items()
         ]
         header_html = " &nbsp; ".join(parts if self.title else parts[1:])
