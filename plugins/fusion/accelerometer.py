@@ -27,7 +27,7 @@ _NEAR_BPM = 2
 # The share of the slow power at which a peak begins to count as breathing, and counts fully.
 _CLARITIES = (0.3, 0.6)
 _MAX_TRUST = 0.9
-_MAX_LIFT = 1.5
+_MAX_LIFT = 2.5
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,8 @@ from workstation.dsp.quality import PulseQuality
 from workstation.sdk import FloatArray, Reason, Signal
 
 from .frames import HISTORY_S, lineage_of, read_frames
-from .network import Network
+from .network import WHOLE, Network
+from .second_rhythm import with_second_rhythm
 from .verdicts import Belief, verdicts_of
 
 USABLE = ("", Reason.IRREGULAR_PULSE)
@@ -55,7 +56,10 @@ def _scored(
     frames = read_frames(signal, needed_s, frame_s)
     local, overall = frames.evidence.local, frames.evidence.overall
     scores = np.mean([network.scores(local, overall, lineage) for network in networks], axis=0)
-    return scores, [frames.qualities[own] for own in lineage[:, 0]]
+    qualities = [frames.qualities[own] for own in lineage[:, 0]]
+    pulses_bpm = np.array([quality.pulse_bpm or 0.0 for quality in qualities])
+    scores[WHOLE] = with_second_rhythm(scores[WHOLE], local, lineage[:, 0], pulses_bpm)
+    return scores, qualities
 
 
 def shares_of(hearings: Sequence[Hearing]) -> FloatArray:

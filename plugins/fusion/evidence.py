@@ -24,7 +24,7 @@ NAMED_COUNT = 22
 SPECTRAL_COUNT = 70
 LOCAL_COUNT = SPECTRAL_COUNT + 5
 PEAKEDNESS, IMPURITY = NAMED_COUNT + 1, SPECTRAL_COUNT - 5
-"""Two features by which training leaves out examples whose truth cannot be seen."""
+"""The two features that are also read outside the network."""
 SIZE_COUNT = len(NAMES) + 3
 OVERALL_COUNT = SIZE_COUNT + 8
 

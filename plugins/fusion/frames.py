@@ -16,8 +16,9 @@ from .sidebands import wave_features
 HISTORY_S = 2 * LAG_COUNT * LAG_S + MEMORY_S
 """The network remembers earlier frames, and their evidence looks back as far again."""
 
-# Beats that differ by less than this share come from a signal generator, and differ by rounding.
-_MIN_STEP = 0.004
+# Beats whose interval, amplitude, baseline and foot differ by less than these shares come from a
+# signal generator, and differ by rounding and drift.
+_MIN_STEPS = (0.005, 0.007, 0.025, 0.025)
 _STILL = "The beats do not differ from each other."
 # A jolt of 3 s spoils the cycle on each side as well.
 _JOLT_S = 5.0
@@ -63,7 +64,7 @@ def read_frames(signal: Signal, ends_s: FloatArray, frame_s: float) -> Frames:
         frame_s,
         min(signal.rate_hz, wave.rate_hz),
     )
-    still = modulations.sizes[:, :UPSTROKE].max(axis=1) < _MIN_STEP
+    still = np.all(modulations.sizes[:, :UPSTROKE] < _MIN_STEPS, axis=1)
     for index, quality in enumerate(qualities):
         if not quality.reason and still[index]:
             qualities[index] = PulseQuality(Reason.NO_BREATHING, quality.pulse_bpm, _STILL)

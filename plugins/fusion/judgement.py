@@ -7,7 +7,7 @@ import numpy as np
 
 from workstation.dsp.quality import PulseQuality
 from workstation.model import ACCEL_ROLES
-from workstation.sdk import FloatArray, Signal
+from workstation.sdk import FloatArray, Reason, Signal
 
 from .accelerometer import Motion, motion_of
 from .channels import Hearing, hear, shares_of
@@ -44,5 +44,7 @@ def judge(
     if motion:
         belief = motion.added_to(belief)
         qualities = [motion.corrected(*pair) for pair in enumerate(qualities)]
-    verdicts = verdicts_of(belief)
+    verdicts = verdicts_of(
+        belief, np.array([q.reason == Reason.IRREGULAR_PULSE for q in qualities])
+    )
     return Judgement(ends_s, frame_s, hearings, shares, motion, verdicts, qualities)

@@ -15,7 +15,7 @@ from .explanation import explained
 from .frames import HISTORY_S
 from .judgement import Judgement, judge
 from .network import Network, load_networks
-from .reasons import MAX_STOPPED, MIN_BREATHES, Doubt, doubt_of
+from .reasons import Doubt, absence_of, doubt_of
 
 _MIN_TRUSTED_SHARE = 0.6
 
@@ -96,8 +96,9 @@ def _combined(
     verdicts, last = found.verdicts, own[-1]
     weights = dict(zip(own, shares, strict=True))
     trusted = {frame: share for frame, share in weights.items() if not doubts[frame][0]}
-    has_ended = doubts[last][0] == Reason.NO_BREATHING and (
-        verdicts.stopped[last] > MAX_STOPPED or verdicts.breathes[last] < MIN_BREATHES
+    # However long the window, its rate goes when the breathing does.
+    has_ended = doubts[last][0] == Reason.NO_BREATHING and absence_of(
+        last, verdicts, found.qualities[last]
     )
     is_shown = sum(trusted.values()) >= _MIN_TRUSTED_SHARE and not has_ended
     if is_shown:

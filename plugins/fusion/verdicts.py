@@ -11,8 +11,11 @@ from workstation.sdk import FloatArray
 from .network import BREATHES, STOPPED, WHOLE
 from .spectra import RATES_BPM
 
-# The expected error for a mean distance from the answer; docs/fusion.md shows how well it holds.
-_CALIBRATION_BPM = ((0.0, 0.4, 1.0, 2.0, 60.0), (0.1, 0.2, 0.7, 1.8, 66.0))
+# The mean error that cross-validation found for each mean distance from the answer, in a regular
+# and in an irregular pulse. docs/fusion.md shows how well it holds.
+_DISTANCES_BPM = (0.0, 0.4, 0.8, 1.7, 2.05, 3.0, 60.0)
+_ERRORS_BPM = (0.1, 0.2, 0.45, 1.4, 2.0, 3.0, 60.0)
+_IRREGULAR_ERRORS_BPM = (0.2, 0.3, 0.5, 1.4, 2.0, 4.2, 75.0)
 _ONE_RHYTHM = (np.abs(RATES_BPM - RATES_BPM[:, None]) <= 1).astype(np.float32)
 _MIN_RIVAL_DISTANCE_BPM = 4.0
 
@@ -58,14 +61,18 @@ class Verdicts:
     stopped: FloatArray
 
 
-def verdicts_of(belief: Belief) -> Verdicts:
+def verdicts_of(belief: Belief, is_irregular: np.ndarray | bool = False) -> Verdicts:
     probabilities = scipy.special.softmax(belief.log_rates, axis=1)
     rates_bpm = _medians_bpm(probabilities)
     distances_bpm = np.vecdot(probabilities, np.abs(RATES_BPM - rates_bpm[:, None]))
     return Verdicts(
         probabilities,
         rates_bpm,
-        np.asarray(np.interp(distances_bpm, *_CALIBRATION_BPM)),
+        np.where(
+            is_irregular,
+            np.interp(distances_bpm, _DISTANCES_BPM, _IRREGULAR_ERRORS_BPM),
+            np.interp(distances_bpm, _DISTANCES_BPM, _ERRORS_BPM),
+        ),
         *_rivals(probabilities),
         scipy.special.expit(belief.breathes),
         scipy.special.expit(belief.stopped),

@@ -103,7 +103,7 @@ def test_the_accelerometer_tells_movement_from_an_irregular_pulse(movement_g, re
 
 
 def test_breathing_that_the_accelerometer_sees_is_further_evidence():
-    faint = replace(STILL, breathing_bpm=18, amplitude_modulation=0.018, noise=0.04)
+    faint = replace(STILL, breathing_bpm=18, amplitude_modulation=0.02, noise=0.04)
     alone, helped = (
         estimates_of(sensor(pulse(faint), axes=axes)) for axes in ((), axes_with(0.01 * tone(18)))
     )

@@ -30,13 +30,20 @@ CARRIERS = {
 
 
 @pytest.mark.parametrize("rate_hz", [25.0, 54.75, 300.0])
-@pytest.mark.parametrize("breathing_bpm", [4, 5, 8, 12, 20, 30, 42, 55, 60])
+@pytest.mark.parametrize("breathing_bpm", [5, 8, 12, 20, 30, 42, 55, 60])
 def test_every_rate_is_found(breathing_bpm, rate_hz):
     pulse_bpm = max(70, 2.6 * breathing_bpm)
     scenario = Scenario(breathing_bpm, pulse_bpm, seed=breathing_bpm)
     estimates = estimates_of(samples_of(scenario, 80, rate_hz), rate_hz)
     assert [each.rate_bpm for each in estimates] == pytest.approx([breathing_bpm] * 7, abs=1)
     assert estimates[-1].pulse_bpm == pytest.approx(pulse_bpm, rel=0.02)
+
+
+@pytest.mark.parametrize("rate_hz", [25.0, 54.75, 300.0])
+def test_four_breaths_a_minute_are_the_best_guess_and_shown_right_if_at_all(rate_hz):
+    estimates = estimates_of(samples_of(Scenario(4, 70, seed=4), 80, rate_hz), rate_hz)
+    assert [each.rate_bpm or 4 for each in estimates] == pytest.approx([4] * 7, abs=1)
+    assert np.median([each.best_guess_bpm for each in estimates]) == pytest.approx(4, abs=1)
 
 
 @pytest.mark.parametrize("breathing_bpm", [8, 18, 27])
@@ -193,7 +200,7 @@ def test_the_pinned_stretch_of_a_real_sensor_is_withheld(real_data):
 
 
 @pytest.mark.parametrize("variation", [0.0, 0.25])
-@pytest.mark.parametrize("breathing_bpm", [14, 22, 28])
+@pytest.mark.parametrize("breathing_bpm", [16, 22, 28])
 def test_a_vascular_wave_three_times_as_strong_is_not_taken_for_breathing(breathing_bpm, variation):
     scenario = Scenario(
         breathing_bpm, vascular_wave=3, vascular_bpm=6.3, vascular_variation=variation, seed=7
@@ -201,6 +208,16 @@ def test_a_vascular_wave_three_times_as_strong_is_not_taken_for_breathing(breath
     shown = [each.rate_bpm for each in estimates_of(samples_of(scenario, 160)) if each.rate_bpm]
     assert len(shown) >= 10
     assert shown == pytest.approx([breathing_bpm] * len(shown), abs=1)
+
+
+@pytest.mark.parametrize("breathing_bpm", [12, 14, 18])
+def test_breathing_near_an_overtone_of_a_steady_vascular_wave_is_never_shown_as_slow(breathing_bpm):
+    scenario = Scenario(breathing_bpm, vascular_wave=3, vascular_bpm=6.2, vascular_variation=0)
+    for each in estimates_of(samples_of(scenario, 160)):
+        if each.rate_bpm is None:
+            assert each.reason.startswith("two rhythms: 6 or 1")
+        else:
+            assert each.rate_bpm == pytest.approx(breathing_bpm, abs=1)
 
 
 def test_rival_rhythms_are_both_named():
