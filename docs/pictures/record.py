@@ -4,6 +4,8 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from PySide6.QtWidgets import QLabel
+
 from workstation import api
 from workstation.acquisition.virtual_sources import SimulatedSource
 from workstation.folders import sessions_folder
@@ -38,6 +40,8 @@ def _history(window: MainWindow) -> None:
     night = _store("P003", 7, restless, 7.5, **details)
     record.tabs.setCurrentIndex(2)
     settle(window)
+    for label in record.sessions.findChildren(QLabel):  # this run's folder is a temporary one
+        label.setText(label.text().replace(str(sessions_folder()), "Documents/Breath Workstation"))
     photograph(window, "sessions")
     record.show_summary(night)
     settle(window)
@@ -75,11 +79,11 @@ def main() -> None:
         photograph(window, "summary")
         _history(window)
 
-        connect("ear", noise=0.03, perfusion=0.01)
-        connect("wrist", movements=((36.0, 60.0),))
-        connect("forehead", dropouts=((46.0, 60.0),))
-        window.visits.begin("P004")
         theme().choose("dark")
+        connect("ear", noise=0.03, perfusion=0.01)
+        connect("wrist", movements=((30.0, 200.0),))
+        connect("forehead", dropouts=((46.0, 200.0),))
+        window.visits.begin("P004")
         control.start()
         record_until(53)
         photograph(window, "record-four-sensors")

@@ -80,7 +80,8 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     assert reading_at(45, lambda now: now.rate_bpm).rate_bpm == pytest.approx(18, abs=1)
     assert reading_at(53, lambda now: now.reason == "No samples are arriving").rate_bpm is None
     assert "after a gap" in reading_at(60, lambda now: now.countdown_s in (29, 30, 31)).reason
-    reading_at(200, lambda _: rates.latest.end_s >= 195)  # or its samples would still be needed
+    reading_at(215, lambda _: rates.trend[-1].end_s == 208)
+    reading_at(219, lambda _: rates.latest.end_s >= 216)  # it needs the first samples no more
     shown = reading_at(237, lambda now: rates.latest.end_s >= 234 and now.rate_bpm)
     live = rates.trend
     assert rates.track().channels()[0].timing.sample_indices[0] > 0  # old samples are forgotten
@@ -105,13 +106,15 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
 
 def test_the_lead_in_goes_back_no_further_than_the_sensor_was_on_this_person(hurried, connect):
     source = hurried(Scenario(breathing_bpm=12), 120)
-    changed = int(45 * RATE_HZ), int(60 * RATE_HZ)
+    changed = int(35 * RATE_HZ), int(60 * RATE_HZ)
     source.values[changed[0] : changed[1]] = 0
     source.values[changed[1] :] = Hurried(Scenario(breathing_bpm=22), 120).values[changed[1] :]
     sensor = connect(source)
     visit = Visit("P001", [sensor])
     preview = visit.previews[sensor]
-    source.run_to(59)
+    source.run_to(56)
+    wait_until(lambda: preview.latest and preview.latest.end_s > 52 and not preview.latest.rate_bpm)
+    source.run_to(59.5)
     wait_until(lambda: preview.checks.off_skin_s > 58)
     source.run_to(105)
     wait_until(lambda: preview.latest.end_s > 100 and reading_of(preview).rate_bpm)

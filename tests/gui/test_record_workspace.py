@@ -217,13 +217,13 @@ def test_a_pause_in_breathing_stays_flat(qtbot):
     wave, breaths_s = Curve("", times_s, np.sin(np.pi * times_s / 2)), np.arange(1.0, 32, 4)
     breathing = Estimate(0, 32, 15, breathing_wave=wave, breaths_s=breaths_s)
     pens = []
-    for now_s in (35.0, 35.2, 35.4):
+    for now_s in (36.0, 36.2, 36.4):
         sweep.follow(breathing, now_s)
         pens.append(sweep.next_point)
     assert np.diff(pens).tolist() == [2, 2] and sweep.marked.sum() == 8
     scale = sweep.range
     flat = Curve("", times_s + 32, 0.02 * wave.y)
-    sweep.follow(Estimate(32, 64, reason="no breathing visible", breathing_wave=flat), 67.0)
+    sweep.follow(Estimate(32, 64, reason="no breathing visible", breathing_wave=flat), 68.0)
     assert sweep.range == scale and np.nanmax(sweep.values) < 0.03 and not sweep.marked.any()
 
 

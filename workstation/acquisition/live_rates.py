@@ -4,6 +4,7 @@ import itertools
 import logging
 import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from workstation.analysis.rates import RateRun
 
 _EVERY_S = 0.25
+_RENEW_AFTER_S = 1.5  # and so within 2 s, with a round's wait and the analysis
 _ROUNDS_PER_PULSE_CHECK = 4
 _ROUNDS_PER_FIT_CHECK = 8
 # Importing the analysis takes seconds, which opening a port or a short recording must not cost.
@@ -75,6 +77,7 @@ class LiveRates:
         self.may_rest: Callable[[], bool] = lambda: False
         """While this holds nothing is analysed, and the trend starts again afterwards."""
         self._done_until_s: float | None = None
+        self._advanced_s = 0.0
         self._next_index = 0
         self._reach_s, self._max_gap_s = 0.0, MAX_BRIDGED_S
         self._on_estimate = on_estimate
@@ -157,8 +160,10 @@ class LiveRates:
         if track is None or track.final_s < _START_AFTER_S:
             return
         until_s = None if to_the_end else track.final_s  # before the channels, which only grow
-        if until_s == self._done_until_s and not to_the_end:
+        is_fresh = self.latest and time.monotonic() - self._advanced_s < _RENEW_AFTER_S
+        if (is_fresh or until_s == self._done_until_s) and not to_the_end:
             return
+        self._advanced_s = time.monotonic()
         began_s, recording = host_time_s(), Recording(self.sensor.name, track.channels())
         settings = self.settings or self._begin(recording)
         track.needed_from_s = window_span(settings, self._next_index)[0] - self._reach_s

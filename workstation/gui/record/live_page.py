@@ -12,7 +12,7 @@ from ..widgets import Banner, EmptyState, card, column, describe, panel, scrolli
 from ..workspace import Context
 from .panel import SensorPanel
 
-_FRAME_MS = 20
+_FRAME_MS = 22
 
 
 class LivePage(QStackedWidget):

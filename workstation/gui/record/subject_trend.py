@@ -1,6 +1,7 @@
 """One subject's rate from visit to visit."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 
@@ -39,8 +40,10 @@ class SubjectTrend(Plot):
                 Line(x[is_chosen], y[is_chosen], "selected", 1, "points", 4, "d"),
             ]
         )
-        is_one_day = len({entry.started_at.date() for entry in own}) == 1
-        form, step = "%H:%M" if is_one_day else "%Y-%m-%d", -(-len(own) // _MOST_TICKS) or 1
+        form, step = (
+            _tick_form([entry.started_at for entry in own]),
+            -(-len(own) // _MOST_TICKS) or 1,
+        )
         ticks = [(number, entry.started_at.strftime(form)) for number, entry in enumerate(own)]
         self.getAxis("bottom").setTicks([ticks[::step]])
         low, high = (y.min(), y.max()) if len(y) else (12, 18)
@@ -48,3 +51,9 @@ class SubjectTrend(Plot):
         self.setRange(
             xRange=(-margin, len(own) - 1 + margin), yRange=(low - 3, high + 3), padding=0
         )
+
+
+def _tick_form(moments: list[datetime]) -> str:
+    if len({moment.date() for moment in moments}) <= 1:
+        return "%H:%M"
+    return "%d %b" if (max(moments) - min(moments)).days < 330 else "%Y-%m"

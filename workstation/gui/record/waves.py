@@ -8,8 +8,8 @@ from .sweep import Sweep
 
 _SCALED_ON_S = 4
 _RESCALED_EVERY_POINTS = 10
-# The breathing wave comes a second or so at a time. The pen stays far enough behind to keep moving.
-_USUAL_DELAY_S, _LONGEST_DELAY_S = 4.5, 7.0
+# The breathing wave comes in pieces. The pen stays far enough behind them to keep moving.
+_USUAL_DELAY_S, _LONGEST_DELAY_S = 5.5, 8.0
 
 
 class PulseSweep(Sweep):
