@@ -109,6 +109,7 @@ def test_the_report_is_of_who_was_recorded_whatever_is_open(window, clinic, sess
     assert "P003" in text and "P002" not in text and "Not measured" in text
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it takes a real printer")
 def test_the_summary_is_printed(window, clinic, sessions, tmp_path, monkeypatch):
     def print_to_a_file(dialog):
         dialog.printer().setOutputFileName(str(tmp_path / "paper.pdf"))

@@ -1,5 +1,6 @@
 """Writes or prints the report on whatever is on the screen, and never on anybody else."""
 
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -92,6 +93,10 @@ class Reporting:
         from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 
         printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+        # Only Linux's dialog can print to a file; the others do not even open without a printer.
+        if sys.platform != "linux" and printer.outputFormat() != QPrinter.OutputFormat.NativeFormat:
+            self._context.tell.emit("No printer is set up. File > Report writes a PDF.", "warning")
+            return None
         printer.setDocName(f"{safe_part(recording.name)}_report")
         dialog = QPrintDialog(printer, self._context.window)
         dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
