@@ -11,7 +11,7 @@ def pulse_file(tmp_path):
     scenario = Scenario(breathing_bpm=16, dropouts=((148, 152),))
     channels = simulate(scenario, 200, 50, (Role.PPG, Role.RESPIRATION)).channels
     table = np.column_stack([np.arange(10_000) / 50, *(channel.samples for channel in channels)])
-    path = tmp_path / "it's <b>mine.csv"
+    path = tmp_path / "it's &amp; mine.csv"
     np.savetxt(path, table, "%.5f", ",", header="time_s,ppg,respiration", comments="")
     return path
 

@@ -248,7 +248,7 @@ def test_unsaved_edits_are_asked_about(window, desk, person, hit, settle):
     assert window.isVisible()
     assert window.context.document.recording.exclusions
     assert [question.partition("?")[0] for question in person.questions[1:]] == [
-        "Save your changes to it's <b>mine"
+        "Save your changes to it's &amp; mine"
     ] * 2
 
 
