@@ -1,10 +1,12 @@
 """Hears each of a sensor's pulse channels, and gives each its share in the answer."""
 
+import functools
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from workstation.dsp.quality import PulseQuality
 from workstation.sdk import FloatArray, Reason, Signal
@@ -43,10 +45,16 @@ def hear(
     early_s, late_s = np.array_split(ends_s, 2)
     early_part = signal.between(signal.start_s, early_s[-1])
     late_part = signal.between(late_s[0] - frame_s - HISTORY_S, late_s[-1])
-    with ThreadPoolExecutor(1, "fusion") as pool:
+    # Two callers of a BLAS that has threads of its own take several times as long as one.
+    with _blas().limit(limits=1), ThreadPoolExecutor(1, "fusion") as pool:
         future = pool.submit(_scored, late_part, late_s, frame_s, networks)
         early, late = _scored(early_part, early_s, frame_s, networks), future.result()
     return Hearing(signal, Belief.of(np.hstack([early[0], late[0]])), early[1] + late[1])
+
+
+@functools.cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
 
 
 def _scored(

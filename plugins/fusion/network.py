@@ -75,22 +75,33 @@ class Layer(NamedTuple):
 class Network(NamedTuple):
     layers: tuple[Layer, ...]
 
-    def scores(self, local: FloatArray, overall: FloatArray, lineage: IntArray) -> FloatArray:
+    def scores(
+        self, local: FloatArray, overall: FloatArray, lineage: IntArray, at_once: int = 48
+    ) -> FloatArray:
         """Return the scores of the frames in the first column of `lineage`.
 
-        Its other columns are the frames before, with -1 where the recording has none.
+        Its other columns are the frames before, with -1 where the recording has none. Frames are
+        taken `at_once`, so that they stay in the processor's cache.
         """
         xp = local.__array_namespace__()
-        first, relating, recalling, weighing, quartering, deciding, last = self.layers
-        hidden = xp.maximum(first.apply(local, overall), 0)
-        hidden = _refined(relating, hidden, overall, _related(hidden))
-        recalled = _recalled(hidden[:REMEMBERED], lineage)
-        hidden, overall = hidden.take(lineage[:, 0], axis=1), overall[:, lineage[:, 0]]
-        hidden = _refined(recalling, hidden, overall, *recalled)
+        parts = [slice(first, first + at_once) for first in range(0, local.shape[1], at_once)]
+        read = xp.concatenate([self._read(local[:, at], overall[:, at]) for at in parts], axis=1)
+        groups = [lineage[first : first + at_once] for first in range(0, len(lineage), at_once)]
+        return xp.concatenate([self._decided(read, overall, own) for own in groups], axis=1)
+
+    def _read(self, local: FloatArray, overall: FloatArray) -> FloatArray:
+        hidden = local.__array_namespace__().maximum(self.layers[0].apply(local, overall), 0)
+        return _refined(self.layers[1], hidden, overall, _related(hidden))
+
+    def _decided(self, read: FloatArray, overall: FloatArray, lineage: IntArray) -> FloatArray:
+        recalling, weighing, quartering, deciding, last = self.layers[2:]
+        hidden, overall = read.take(lineage[:, 0], axis=1), overall[:, lineage[:, 0]]
+        hidden = _refined(recalling, hidden, overall, *_recalled(read[:REMEMBERED], lineage))
         hidden = _refined(weighing, hidden, overall, _related(hidden))
         quarters = quartering.apply(hidden, _common(hidden, overall))
         hidden = _refined(deciding, hidden, overall, _related(hidden), _near_their_mean(quarters))
-        return xp.concatenate([quarters, last.apply(hidden, _common(hidden, overall))])
+        whole = last.apply(hidden, _common(hidden, overall))
+        return read.__array_namespace__().concatenate([quarters, whole])
 
 
 def save_networks(networks: tuple[Network, ...], path: Path) -> None:

@@ -87,7 +87,7 @@ def loss_of(network: Network, batch: Batch) -> jax.Array:
     back = np.arange(count)[:, None] % PIECE_FRAMES - np.arange(LAG_COUNT + 1)
     lineage = np.where(back >= 0, np.arange(count)[:, None] - np.arange(LAG_COUNT + 1), -1)
     local: Any = jnp.asarray(batch.local, jnp.float32) * batch.gains[..., None]
-    scores = network.scores(local.transpose(1, 0, 2), batch.overall.T, lineage)
+    scores = network.scores(local.transpose(1, 0, 2), batch.overall.T, lineage, count)
     rates_bpm, states = batch.rates_bpm.T, batch.states.T
     distances = (RATES_BPM - jnp.nan_to_num(rates_bpm, nan=15.0)[..., None]) / _TARGET_WIDTHS_BPM
     wanted = jax.nn.softmax(-0.5 * distances**2) * ~jnp.isnan(rates_bpm)[..., None]
