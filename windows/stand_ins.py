@@ -15,8 +15,9 @@ if sys.platform == "win32":
 
     ctypes.WinDLL.__getitem__ = _find_or_stand_in
 
-    # On a display, Qt asks Windows for its accent colour, and aborts because Wine 8 has no answer.
-    if "DISPLAY" in os.environ and os.environ.get("QT_QPA_PLATFORM") != "offscreen":
+    # Qt asks Windows for its accent colour, and aborts because Wine 8 has no answer.
+    may_start_qt = "DISPLAY" in os.environ or "report" in sys.orig_argv
+    if may_start_qt and os.environ.get("QT_QPA_PLATFORM") != "offscreen":
         from PySide6.QtGui import QGuiApplication
 
         QGuiApplication.setDesktopSettingsAware(False)
