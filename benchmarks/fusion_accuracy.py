@@ -192,8 +192,8 @@ def print_breaths(cases: dict[str, list[Case]], data: Path) -> None:
         found_s, true_s = find_breaths(case.recording, result, run=run).times_s, marked[name][:, 0]
         delays_s = np.linspace(-0.5, 0.5, 41) * np.median(np.diff(true_s))
         best = max(matched(found_s - delay_s, true_s, spans) for delay_s in delays_s)
-        for key in (set_of(name), "pooled"):
-            counts[key] = counts.get(key, 0) + np.array(best)
+        counts[set_of(name)] = counts.get(set_of(name), 0) + np.array(best)
+    counts["pooled"] = sum(counts.values())
     print_table(
         "Breath marks in shown windows, after one delay for each recording",
         ["Breaths", "Marks that are right", "Breaths found", "F1"],

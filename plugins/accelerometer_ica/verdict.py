@@ -32,7 +32,7 @@ def doubt(
     """
     length_s = window.end_s - window.start_s
     binned = binned_axes(window.signals, np.array([window.start_s]), length_s)
-    shaking = np.quantile(shaking_g(in_g(binned, window.signal.channel.unit)), 0.65)
+    shaking = np.median(shaking_g(in_g(binned, window.signal.channel.unit)))
     if shaking > MAX_SHAKING_G:
         return Reason.MOVEMENT, f"Shaking: {shaking:.3f} g; at most {MAX_SHAKING_G} g is allowed."
     band_bpm = (60 * band_hz[0], 60 * band_hz[1])

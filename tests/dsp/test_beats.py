@@ -112,3 +112,10 @@ def test_sparse_spikes_and_steps_are_judged_without_failing(seed, duration_s, ra
     spikes = (chance.random(round(duration_s * rate_hz) + 1) < 0.2 / rate_hz).astype(float)
     with np.errstate(all="raise", under="ignore"):
         assert assess_pulse(signal_of(spikes.cumsum() if seed % 2 else spikes, rate_hz)).reason
+
+
+def test_uneven_shaking_with_alike_upstrokes_is_no_irregular_pulse():
+    cycles = np.interp(TIMES_S, np.cumsum(np.exp(0.25 * NOISE[60:120]) * 0.7) - 1, np.arange(60))
+    quality = assess_pulse(signal_of(np.sin(2 * np.pi * cycles)))
+    assert (quality.reason, quality.pulse_bpm) == (Reason.MOVEMENT, None)
+    assert "Skew" in quality.test

@@ -38,6 +38,7 @@ class HeartRhythm:
     irregularity: FloatArray
     uneven_share: FloatArray
     upstroke_likeness: FloatArray
+    skew: FloatArray
     is_arrhythmic: np.ndarray
     may_be_arrhythmic: np.ndarray
     has_early_beats: np.ndarray
@@ -63,6 +64,7 @@ def heart_rhythm(beats: Beats, rows: Rows) -> HeartRhythm:
         irregularity,
         uneven_share,
         likeness,
+        skews,
         is_arrhythmic,
         (likeness > _FAIR_UPSTROKE_LIKENESS) & (skews > 0),
         is_arrhythmic & (rows.mean(pauses) > _MIN_EARLY_SHARE),

@@ -32,6 +32,8 @@ _ODD_HEIGHT_RATIO = 2.3
 _MAX_JOLTED_SHARE = 0.15
 _JOLT_HEIGHT_RATIO = 3.5
 _MAX_HEIGHT_CHANGE = 0.3
+# An uneven wave that falls as steeply as it rises is shaking.
+_MIN_UNEVEN_SKEW = 0.1
 _CLIPPED = "The wave is pinned at its limit for 2.5 s, or cut off there for 15% of the time."
 
 
@@ -110,8 +112,8 @@ class _Test:
 
     def text(self, index: int) -> str:
         limit = self.limits if isinstance(self.limits, float) else self.limits[index]
-        side = "least" if self.at_least else "most"
-        return f"{self.name}: {self.values[index]:.2g}; at {side} {limit:.2g} is allowed."
+        rule = f"least {limit:.2g} is needed" if self.at_least else f"most {limit:.2g} is allowed"
+        return f"{self.name}: {self.values[index]:.2g}; at {rule}."
 
 
 def _tests(
@@ -151,6 +153,7 @@ def _tests(
             irregular,
             at_least=True,
         ),
+        _Test(moved, "Skew of the slope", rhythm.skew, _MIN_UNEVEN_SKEW, irregular, at_least=True),
     ]
     # Fibrillation and early beats make cycles and heights unlike each other, as movement does.
     excused = rhythm.is_arrhythmic & np.any([test.fails for test in unlike], axis=0)

@@ -7,6 +7,9 @@ import numpy as np
 
 from .arrays import FloatArray, IntArray, Samples
 
+# Interpolating takes a dozen working arrays, whose memory a thread would keep.
+_GRID_POINTS_AT_ONCE = 16_384
+
 
 class Role(StrEnum):
     PPG = "ppg"
@@ -104,7 +107,9 @@ class Channel:
         if self.timing is None:
             values[low - first : high - first] = self.samples[low:high]
         else:
-            values[low - first : high - first] = self._on_grid(self.timing, low, high)
+            for part in range(low, high, _GRID_POINTS_AT_ONCE):
+                until = min(part + _GRID_POINTS_AT_ONCE, high)
+                values[part - first : until - first] = self._on_grid(self.timing, part, until)
         values[np.isinf(values)] = np.nan
         self.blank(values, first, self.gaps)
         return values
