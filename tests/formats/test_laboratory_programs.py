@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import struct
 from datetime import datetime
 
@@ -110,7 +111,10 @@ def test_acqknowledge(read, titles, template, times):
     recording = read([ACQKNOWLEDGE, *titles, *lines(template, times, ECG, BELT, PULSE)], "a.txt")
     assert_holds(recording)
     assert roles(recording) == ["other", "respiration", "ppg"]
-    assert (recording.channels[2].name, recording.channels[2].unit) == ("PPG, X, PPGED-R", "Volts")
+    pulse = recording.channel("PPG, X, PPGED-R")
+    assert (pulse, pulse.unit) == (recording.channels[2], "Volts")
+    for title in titles[:1]:
+        assert recording.channel(re.findall(r"CH\d+", title)[-1]) is pulse
     assert recording.started_at == datetime(2025, 2, 21, 11, 5, 38, 634000)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workstation.model import Estimate
+from workstation.model import Estimate, Reason
 from workstation.model.recording import Limits
 
 # Sensors on one person are expected within the larger of these.
@@ -52,6 +52,10 @@ def summarize(estimates: Sequence[Estimate]) -> RateSummary:
     rates_bpm = [estimate.rate_bpm for estimate in estimates if estimate.rate_bpm is not None]
     pulses_bpm = [estimate.pulse_bpm for estimate in estimates if estimate.pulse_bpm is not None]
     reasons = Counter(e.reason.partition(":")[0] for e in estimates if e.rate_bpm is None)
+    # Rival rhythms mean little without their rates, so the commonest pair is named.
+    rivals = [e.reason for e in estimates if e.reason.startswith(Reason.RIVAL_RHYTHMS)]
+    if rivals:
+        reasons[Counter(rivals).most_common(1)[0][0]] = reasons.pop(Reason.RIVAL_RHYTHMS)
     return RateSummary(
         windows=len(estimates),
         shown=len(rates_bpm),

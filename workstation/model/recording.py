@@ -109,12 +109,16 @@ class Recording:
         return [gap for gap in self.exclusions if gap.start_s < end_s and start_s < gap.end_s]
 
     def channel(self, name: str) -> Channel:
-        """Return the channel with this name or, failing that, this name in any case, or role."""
+        """Return the channel with this name or, failing that, this name in any case, or role.
+
+        Either half of a name such as "CH3: Pulse" will do too.
+        """
         wanted = name.strip().casefold()
         matches = (
             [channel for channel in self.channels if channel.name == name]
             or [channel for channel in self.channels if channel.name.casefold() == wanted]
             or [channel for channel in self.channels if channel.role == wanted]
+            or [each for each in self.channels if wanted in each.name.casefold().split(": ", 1)]
         )
         if not matches:
             names = ", ".join(channel.name for channel in self.channels)

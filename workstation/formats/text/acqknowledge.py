@@ -36,6 +36,7 @@ def read_acqknowledge(
     count = int(header[2])
     *described, body = first[header.end() :].split("\n", 2 * count)
     texts = [line.strip(_EDGES) for line in described]
+    numbers = re.findall(r"\bCH\d+", body.lstrip("\n").partition("\n")[0])
     time_title, lengths, body = _take_titles(body, count)
     table = read_delimited(source, chain([body], rest), options, max_rows)
     extra = len(table.columns) - count
@@ -46,11 +47,11 @@ def read_acqknowledge(
         )
     unit = time_unit_in(time_title) or ""
     times = [replace(each, name="time", unit=unit) for each in table.columns[:extra]]
+    # The column's own title stays in the name, so that either picks the channel.
+    names = texts[::2] if len(numbers) != count else map("{}: {}".format, numbers, texts[::2])
     channels = [
         replace(column, name=name, unit=own_unit)
-        for column, name, own_unit in zip(
-            table.columns[extra:], texts[::2], texts[1::2], strict=True
-        )
+        for column, name, own_unit in zip(table.columns[extra:], names, texts[1::2], strict=True)
     ]
     if any(map(_is_packed, channels, lengths)):
         raise InputError(
