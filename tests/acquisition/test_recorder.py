@@ -32,13 +32,14 @@ class Hurried(Source):
 
     def __init__(self, scenario, duration_s):
         self.values = simulate(scenario, duration_s, RATE_HZ).channels[0].samples
-        self.now_s, self.until_s, self._sent = 1000.0, 0.0, 0
+        self.now_s, self.until_s, self._sent, self._taken = 1000.0, 0.0, 0, 0
         self._chance = np.random.default_rng(0)
 
     def open(self):
         pass
 
     def read(self):
+        self._taken = self._sent  # what was read before has been dealt with by now
         due = min(self._sent + int(self._chance.integers(5, 14)), int(self.until_s * RATE_HZ))
         values, self._sent = self.values[self._sent : due], due
         if len(values):
@@ -47,7 +48,7 @@ class Hurried(Source):
 
     def run_to(self, time_s):
         self.until_s = time_s
-        wait_until(lambda: self.now_s > 1000 + time_s - 0.03)
+        wait_until(lambda: self._taken >= int(time_s * RATE_HZ))
 
 
 @pytest.fixture
@@ -124,7 +125,6 @@ def test_the_lead_in_goes_back_no_further_than_the_sensor_was_on_this_person(hur
     wait_until(lambda: visit.rates_of(sensor) is not preview)
     assert visit.readings()[sensor].rate_bpm == pytest.approx(22, abs=1)
     source.run_to(110)
-    wait_until(lambda: sensor.status.samples == int(110 * RATE_HZ))
     visit.close()
     recording = open_session(recorder.path)
     assert 34 < recording.lead_in_s <= 47 and recording.duration_s - recording.lead_in_s < 5.5
@@ -220,9 +220,13 @@ def test_a_rate_is_withdrawn_when_the_disk_holds_the_recording_up(
     rates = record(sensor).rates[sensor]
     source.run_to(40)
     wait_until(lambda: reading_of(rates).rate_bpm)
-    answered = threading.Event()
-    monkeypatch.setattr("workstation.storage.journal.sync", lambda _file: answered.wait())
+    asked, answered = threading.Event(), threading.Event()
+    monkeypatch.setattr(
+        "workstation.storage.journal.sync", lambda _: (asked.set(), answered.wait())
+    )
     try:
+        source.run_to(41)
+        wait_until(lambda: asked.is_set() and rates._done_until_s == rates.track().final_s)
         source.run_to(60)
         wait_until(lambda: reading_of(rates).reason == "The analysis is behind")
     finally:

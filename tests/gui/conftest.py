@@ -1,8 +1,10 @@
 import gc
+import sys
 import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QPushButton
 
 from tests.gui.clinic import Clinic
@@ -112,3 +114,13 @@ def press():
         next(b for b in buttons if b.isVisible() and b.text().startswith(words)).click()
 
     return click
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _a_font_on_windows(qapp):
+    """There Qt's offscreen platform finds none, and would measure every letter as a wide box."""
+    if sys.platform == "win32":
+        from workstation.report.fonts import load_fonts, report_font
+
+        load_fonts()
+        qapp.setFont(QFont(report_font(12).family(), 9))
