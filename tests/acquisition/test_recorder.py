@@ -85,8 +85,8 @@ def test_live_rates_are_those_of_a_later_analysis_and_are_never_shown_stale(
     reading_at(219, lambda _: rates.latest.end_s >= 216)  # it needs the first samples no more
     shown = reading_at(237, lambda now: rates.latest.end_s >= 234 and now.rate_bpm)
     live = rates.trend
-    assert rates.track().channels()[0].timing.sample_indices[0] > 0  # old samples are forgotten
     source.run_to(240)
+    wait_until(lambda: rates.track().channels()[0].timing.sample_indices[0] > 0)  # it forgets
     recorder.stop()
 
     recording = open_session(recorder.path)

@@ -99,7 +99,8 @@ def test_files_are_pooled_by_name_and_the_winning_file_is_opened(
     document = window.context.document
     wait(lambda: document.recording)
     assert document.recording.breaths_s == (1.0, 5.0)
-    assert document.source.path.name == "b.h5" and document.recording.findings == (regions.finding,)
+    assert document.source.path.name == "b.h5"
+    wait(lambda: document.recording.findings == (regions.finding,))
     assert len(regions.sites.entries) == 3
 
 
