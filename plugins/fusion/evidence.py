@@ -33,7 +33,7 @@ _QUARTER_TAPERS = ((-0.03, 0.33, 0.25), (0.19, 0.57, 0.3), (0.45, 0.83, 0.3), (0
 # The earlier frames that share no beat with this one or with each other.
 _APART = (2, 4)
 # This many frames' spectra stay in the processor's cache.
-_FRAMES_AT_ONCE = 48
+_FRAMES_AT_ONCE = 130
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,7 +76,7 @@ class Network(NamedTuple):
     layers: tuple[Layer, ...]
 
     def scores(
-        self, local: FloatArray, overall: FloatArray, lineage: IntArray, at_once: int = 48
+        self, local: FloatArray, overall: FloatArray, lineage: IntArray, at_once: int = 130
     ) -> FloatArray:
         """Return the scores of the frames in the first column of `lineage`.
 

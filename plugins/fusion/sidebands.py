@@ -1,9 +1,8 @@
 """Evidence from the pulse wave itself, rather than from its beats."""
 
 import numpy as np
-from scipy import fft
 
-from workstation.dsp.pulse_wave import PulseWave
+from workstation.dsp.pulse_wave import PulseWave, fast_length
 from workstation.sdk import FloatArray
 
 from .modulations import FLOOR, Modulations
@@ -26,8 +25,8 @@ def wave_features(
     weights = taper((np.arange(count) + 0.5) / count, 0, 1, 0.3)
     weights /= weights.sum()
     slopes = (slopes - (slopes @ weights)[:, None]) / modulations.height[:, None]
-    size = fft.next_fast_len(round(70 * rate_hz), real=True)
-    spectrum = np.abs(fft.rfft((slopes * weights).astype(np.float32), size))
+    size = fast_length(round(70 * rate_hz))
+    spectrum = np.abs(np.fft.rfft((slopes * weights).astype(np.float32), size))
     pulse_bpm = modulations.pulse_bpm[:, None]
     wanted_bpm = np.stack(
         np.broadcast_arrays(RATES_BPM, np.abs(pulse_bpm - RATES_BPM), pulse_bpm + RATES_BPM), axis=1

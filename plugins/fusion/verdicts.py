@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from workstation.sdk import FloatArray
 
@@ -30,7 +29,7 @@ class Belief:
 
     @classmethod
     def of(cls, scores: FloatArray) -> "Belief":
-        log_rates = scipy.special.log_softmax(scores[WHOLE].astype(float), axis=1)
+        log_rates = np.log(_probabilities(scores[WHOLE].astype(float)) + 1e-300)
         return cls(log_rates, scores[BREATHES].mean(axis=1), scores[STOPPED].mean(axis=1))
 
     @classmethod
@@ -62,7 +61,7 @@ class Verdicts:
 
 
 def verdicts_of(belief: Belief, is_irregular: np.ndarray | bool = False) -> Verdicts:
-    probabilities = scipy.special.softmax(belief.log_rates, axis=1)
+    probabilities = _probabilities(belief.log_rates)
     rates_bpm = _medians_bpm(probabilities)
     distances_bpm = np.vecdot(probabilities, np.abs(RATES_BPM - rates_bpm[:, None]))
     return Verdicts(
@@ -74,9 +73,14 @@ def verdicts_of(belief: Belief, is_irregular: np.ndarray | bool = False) -> Verd
             np.interp(distances_bpm, _DISTANCES_BPM, _ERRORS_BPM),
         ),
         *_rivals(probabilities),
-        scipy.special.expit(belief.breathes),
-        scipy.special.expit(belief.stopped),
+        0.5 + 0.5 * np.tanh(belief.breathes / 2),
+        0.5 + 0.5 * np.tanh(belief.stopped / 2),
     )
+
+
+def _probabilities(scores: FloatArray) -> FloatArray:
+    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+    return odds / odds.sum(axis=1, keepdims=True)
 
 
 def _medians_bpm(probabilities: FloatArray) -> FloatArray:

@@ -5,11 +5,11 @@ depends only on the samples near it, and is the same whichever stretch it was co
 """
 
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workstation.model import FloatArray, IntArray, Signal
@@ -82,14 +82,23 @@ def local_periods_s(wave: PulseWave, indices: IntArray) -> FloatArray:
     rank = int(0.95 * span)
     blocks = np.minimum(blocks, np.partition(blocks, rank)[:, rank, None])
     longest, shortest = (round(60 * rate_hz / bpm) for bpm in PULSE_RANGE_BPM)
-    size = scipy.fft.next_fast_len(span + longest + 2, real=True)
-    spectra = scipy.fft.rfft(blocks - blocks.mean(axis=1, keepdims=True), size)
-    correlation = scipy.fft.irfft(spectra.real**2 + spectra.imag**2, size)[
+    size = fast_length(span + longest + 2)
+    spectra = np.fft.rfft(blocks - blocks.mean(axis=1, keepdims=True), size)
+    correlation = np.fft.irfft(spectra.real**2 + spectra.imag**2, size)[
         :, shortest - 1 : longest + 2
     ]
     inner = correlation[:, 1:-1]
     peaks = np.where((inner > correlation[:, :-2]) & (inner >= correlation[:, 2:]), inner, 0)
     return _first_period(peaks, np.arange(shortest, longest + 1) / rate_hz)[block_of]
+
+
+@functools.lru_cache(maxsize=16)
+def fast_length(least: int) -> int:
+    """Return the first length from `least` on whose only factors are 2, 3 and 5.
+
+    `scipy.fft` has this too, but importing it would add a tenth to the analysis of a night.
+    """
+    return next(length for length in itertools.count(least) if pow(30, 40, length) == 0)
 
 
 def _first_period(peaks: FloatArray, lags_s: FloatArray) -> FloatArray:
