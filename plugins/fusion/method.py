@@ -94,6 +94,12 @@ def _combined(
 ) -> Estimate:
     """Return the mean rate of the window's trusted frames, if they make up enough of it."""
     verdicts, last = found.verdicts, own[-1]
+    if len(own) == 1 and not doubts[last][0]:  # as nearly all are, thousands in a night
+        return window.measured(
+            verdicts.rates_bpm.item(last),
+            uncertainty_bpm=verdicts.uncertainties_bpm.item(last),
+            pulse_bpm=found.qualities[last].pulse_bpm,
+        )
     weights = dict(zip(own, shares, strict=True))
     trusted = {frame: share for frame, share in weights.items() if not doubts[frame][0]}
     # However long the window, its rate goes when the breathing does.

@@ -90,7 +90,7 @@ class Network(NamedTuple):
         return xp.concatenate([self._decided(read, overall, own) for own in groups], axis=1)
 
     def _read(self, local: FloatArray, overall: FloatArray) -> FloatArray:
-        hidden = local.__array_namespace__().maximum(self.layers[0].apply(local, overall), 0)
+        hidden = _rectified(self.layers[0].apply(local, overall))
         return _refined(self.layers[1], hidden, overall, _related(hidden))
 
     def _decided(self, read: FloatArray, overall: FloatArray, lineage: IntArray) -> FloatArray:
@@ -137,14 +137,24 @@ def _refined(
     layer: Layer, hidden: FloatArray, overall: FloatArray, *heard: FloatArray
 ) -> FloatArray:
     xp = hidden.__array_namespace__()
-    outputs = layer.apply(xp.concatenate([hidden, *heard]), _common(hidden, overall))
-    outputs = xp.maximum(outputs, 0)
+    outputs = _rectified(layer.apply(xp.concatenate([hidden, *heard]), _common(hidden, overall)))
     outputs += hidden
     return outputs
 
 
+def _rectified(values: FloatArray) -> FloatArray:
+    """In place where it can be, and against a row of zeros, which numpy does fastest."""
+    if isinstance(values, np.ndarray):
+        return np.maximum(values, np.zeros(values.shape[1:], values.dtype), out=values)
+    return values.__array_namespace__().maximum(values, 0)
+
+
 def _common(hidden: FloatArray, overall: FloatArray) -> FloatArray:
-    return hidden.__array_namespace__().concatenate([hidden[:POOLED].max(axis=-1), overall])
+    pooled = hidden[:POOLED]
+    if isinstance(pooled, np.ndarray):  # its maximum over short rows is several times slower
+        highest = np.take_along_axis(pooled, pooled.argmax(axis=-1, keepdims=True), -1)[..., 0]
+        return np.concatenate([highest, overall])
+    return hidden.__array_namespace__().concatenate([pooled.max(axis=-1), overall])
 
 
 def _related(hidden: FloatArray) -> FloatArray:

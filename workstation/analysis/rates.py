@@ -27,8 +27,8 @@ from .settings import rate_method
 from .windows import Span, reach_s, stretches, window_count, window_span
 
 # Bounds on what is read and estimated at once, so that memory does not grow with the recording.
-_BLOCK_SAMPLES = 1_000_000
-_BLOCK_WINDOWS = 1000
+_BLOCK_SAMPLES = 1_200_000
+_BLOCK_WINDOWS = 1200
 
 _log = logging.getLogger(__name__)
 
