@@ -30,21 +30,21 @@ class _Terminal:
     def open(self):
         import tty
 
-        self._master, self.slave = os.openpty()
+        self.master, self.slave = os.openpty()
         tty.setraw(self.slave)
-        os.set_blocking(self._master, False)
+        os.set_blocking(self.master, False)
         Path(self.port).symlink_to(os.ttyname(self.slave))
 
     def close(self):
         Path(self.port).unlink()
-        os.close(self._master)
+        os.close(self.master)
         os.close(self.slave)
 
     def write(self, data):
-        return os.write(self._master, data)
+        return os.write(self.master, data)
 
     def read(self):
-        return os.read(self._master, 4096)
+        return os.read(self.master, 4096)
 
 
 class _Loopback:
@@ -120,6 +120,11 @@ class Device:
             return not data
 
         wait_until(send_some)
+
+    @property
+    def far_end(self):
+        """The terminal's descriptor, for another program to be the sensor."""
+        return self._line.master
 
     def is_at(self, baud):
         """Say whether the near end has been set to this speed."""

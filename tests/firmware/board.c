@@ -1,13 +1,14 @@
-// An Arduino Uno in simavr, with a pulse on A0 and on a simulated MAX30102.
+// An Arduino Uno in simavr, in real time, with a pulse on A0 and on a simulated MAX30102.
 //
-//   board SKETCH.elf WAVE LENGTH_MS [EVENT]...
+//   board SKETCH.elf WAVE
 //
-// WAVE holds three uint32 for each millisecond: millivolts, red and infrared. The UART goes to
-// standard output, with a NUL after each millisecond. An event is a letter and a millisecond, as in
-// r3000: 'r' presses reset, and 'u' and 'p' unplug the chip and plug it in.
+// WAVE holds three uint32 for each millisecond: millivolts, red and infrared. The UART is standard
+// output. On standard input, 'r' presses reset, 'u' and 'p' unplug the chip and plug it in, and the
+// end of input switches the board off.
+#include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include <simavr/avr_adc.h>
@@ -17,13 +18,15 @@
 #include <simavr/sim_elf.h>
 
 enum { CLOCK_HZ = 16000000, CYCLES_PER_MS = CLOCK_HZ / 1000, LONGEST_MS = 120000 };
+enum { BOOT_LOADER_MS = 1000, STEP_MS = 4 };
 enum { ADDRESS = 0x57, FIFO_SAMPLES = 32 };
 enum { WRITE_POINTER = 4, OVERFLOWS, READ_POINTER, FIFO_DATA, FIFO_SETUP, MODE, ADC_SETUP };
 enum { FIRST_LED = 0x0C, PART = 0xFF };
 
 static avr_t *avr;
 static uint32_t wave[LONGEST_MS][3];
-static uint32_t now_ms;
+static uint32_t now_ms, booted_ms;
+static int uart;
 
 static struct {
   uint8_t registers[256], fifo[FIFO_SAMPLES][6];
@@ -95,7 +98,11 @@ static void on_i2c(avr_irq_t *irq, uint32_t value, void *answers) {
     avr_raise_irq(answers, avr_twi_irq_msg(TWI_COND_READ, message.addr, read_chip()));
 }
 
-static void on_uart(avr_irq_t *irq, uint32_t value, void *output) { fputc(value, output); }
+// As on a real wire, what nobody reads is lost.
+static void on_uart(avr_irq_t *irq, uint32_t value, void *unused) {
+  uint8_t byte = value;
+  (void)!write(uart, &byte, 1);
+}
 
 static void skip_sleep(avr_t *sleeper, avr_cycle_count_t cycles) {}
 
@@ -108,20 +115,27 @@ static void reset_board(void) {
 static void obey(char letter) {
   if (letter == 'r') {
     reset_board();
+    booted_ms = now_ms + BOOT_LOADER_MS;
   } else {
     reset_chip();
     chip.unplugged = letter == 'u';
   }
 }
 
+static void wait_for_the_clock(const struct timespec *start) {
+  long long due_ns = start->tv_nsec + now_ms * 1000000LL;
+  struct timespec due = {start->tv_sec + due_ns / 1000000000, due_ns % 1000000000};
+  clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
+}
+
 int main(int count, char **arguments) {
-  FILE *uart = fdopen(dup(STDOUT_FILENO), "w");
+  uart = dup(STDOUT_FILENO);
+  fcntl(STDIN_FILENO, F_SETFL, O_NONBLOCK);
   dup2(STDERR_FILENO, STDOUT_FILENO);  // simavr's own words
   static elf_firmware_t sketch;
-  FILE *waves = count > 3 ? fopen(arguments[2], "rb") : NULL;
+  FILE *waves = count == 3 ? fopen(arguments[2], "rb") : NULL;
   if (!waves || elf_read_firmware(arguments[1], &sketch)) return 2;
-  size_t length_ms = atoi(arguments[3]);
-  if (fread(wave, sizeof *wave, LONGEST_MS, waves) < length_ms) return 2;
+  size_t length_ms = fread(wave, sizeof *wave, LONGEST_MS, waves);
 
   avr = avr_make_mcu_by_name("atmega328p");
   avr_init(avr);
@@ -133,23 +147,29 @@ int main(int count, char **arguments) {
   avr_irq_t *a0 = avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0);
   avr_irq_t *sent = avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT);
   avr_irq_register_notify(i2c + TWI_IRQ_OUTPUT, on_i2c, i2c + TWI_IRQ_INPUT);
-  avr_irq_register_notify(sent, on_uart, uart);
+  avr_irq_register_notify(sent, on_uart, NULL);
   reset_chip();
   reset_board();
 
-  long long cycles_owed = 0;
-  for (; now_ms < length_ms; now_ms++) {
+  struct timespec start;
+  clock_gettime(CLOCK_MONOTONIC, &start);
+  for (long long cycles_owed = 0; now_ms < length_ms; now_ms++) {
+    if (now_ms % STEP_MS == 0) {
+      wait_for_the_clock(&start);
+      char letter;
+      ssize_t got = read(STDIN_FILENO, &letter, 1);
+      if (got == 0) break;
+      if (got == 1) obey(letter);
+    }
     avr_raise_irq(a0, wave[now_ms][0]);
     run_chip_for_a_millisecond();
+    if (now_ms < booted_ms) continue;
     for (cycles_owed += CYCLES_PER_MS; cycles_owed > 0;) {
       avr_cycle_count_t before = avr->cycle;
       int state = avr_run(avr);
       if (state == cpu_Done || state == cpu_Crashed) return 1;
       cycles_owed -= avr->cycle - before;
     }
-    fputc(0, uart);
-    for (int event = 4; event < count; event++)
-      if (atoi(arguments[event] + 1) == now_ms) obey(arguments[event][0]);
   }
   return 0;
 }

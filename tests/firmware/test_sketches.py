@@ -1,8 +1,9 @@
-"""The real sketches, compiled for an Uno and run in simavr, with the UART on a pseudo-terminal."""
+"""The sketches, compiled for an Uno and run live in simavr, with the UART on a pseudo-terminal."""
 
 import shutil
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,6 @@ import numpy as np
 import pytest
 
 from tests.acquisition.device import PATIENCE_S, Device, wait_until
-from workstation import api
 from workstation.acquisition.detect import detect
 from workstation.folders import resource_path
 from workstation.model import Polarity, Role
@@ -26,7 +26,7 @@ SKETCHES = {
     "AnalogPulse": ("Analogue pulse sensor", [Role.PPG], Polarity.RISING),
 }
 BREATHING_BPM, PULSE_BPM = 18, 78
-RESET_AT_S, DURATION_S, WINDOW_S = 3, 22, 16
+DURATION_S, BOOT_LOADER_S = 34, 1
 
 pytestmark = pytest.mark.skipif(
     not (ARDUINO.is_dir() and shutil.which("cc") and Path("/usr/include/simavr").is_dir()),
@@ -53,41 +53,31 @@ def built(tmp_path_factory):
     subprocess.run(["cc", "-O1", board, "-lsimavr", "-o", folder / "board"], check=True)
     person = Scenario(BREATHING_BPM, PULSE_BPM)
     ppg, red, ir = (
-        one.samples for one in simulate(person, 30, 1000, (Role.PPG, Role.RED, Role.IR)).channels
+        one.samples for one in simulate(person, 120, 1000, (Role.PPG, Role.RED, Role.IR)).channels
     )
     millivolts = 1500 + 2000 * (ppg - ppg.min()) / np.ptp(ppg)
     np.column_stack([millivolts, red, ir]).astype(np.uint32).tofile(folder / "wave")
     return folder
 
 
-def run_board(built, name, length_s, **events_s):
-    """Return what the UART sends in each millisecond."""
-    events = [f"{event[0]}{round(1000 * at_s)}" for event, at_s in events_s.items()]
-    command = [built / "board", built / name, built / "wave", str(1000 * length_s), *events]
-    return subprocess.check_output(command).split(b"\0")
-
-
 @contextmanager
-def on_a_port(sent, link):
-    """Play it at the board's own pace, which simavr itself cannot keep on a busy computer."""
-    device = Device(link)
-    try:
-        yield device, lambda: device.stream(lambda ms: b"".join(sent[ms : ms + 1]), 1000)
-    finally:
-        device.unplug()
+def running(built, name, uart):
+    command = [built / "board", built / name, built / "wave"]
+    with subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, stdout=uart) as board:
+        yield board
 
 
 def detect_and_record(built, name, folder):
-    sent, session = run_board(built, name, DURATION_S + 2, reset=RESET_AT_S), folder / "s.h5"
-    with on_a_port(sent, folder / "one") as (device, power_up):
-        command = ["record", "--port", device.port, "--output", session, "--duration", DURATION_S]
+    device, session = Device(folder / "tty"), folder / "s.h5"
+    command = ["record", "--port", device.port, "--output", session, "--duration", DURATION_S]
+    with running(built, name, device.far_end) as board:
+        found = detect(device.port)
         with subprocess.Popen([sys.executable, "-m", "workstation", *map(str, command)]) as breath:
             wait_until(session.exists)
-            power_up()
-            with on_a_port(sent[1000 * RESET_AT_S + 123 :], folder / "two") as (other, go_on):
-                go_on()
-                found = detect(other.port)
+            time.sleep(DURATION_S / 2)
+            board.stdin.write(b"r")
             assert breath.wait(PATIENCE_S) == 0
+    device.unplug()
     return found, open_session(session)
 
 
@@ -105,19 +95,32 @@ def test_each_sketch_is_detected_and_recorded_through_a_reset(built, tmp_path_fa
             (role, polarity) for role in roles
         ]
         assert recording.channels[0].rate_hz == pytest.approx(100, rel=0.02)
-        assert [gap.reason for gap in recording.gaps] == ["the sensor restarted"]
-        last = api.analyze(recording, window_s=WINDOW_S, hop_s=1).estimates[-1]
-        assert last.rate_bpm == pytest.approx(BREATHING_BPM, abs=1)
-        assert last.pulse_bpm == pytest.approx(PULSE_BPM, abs=2)
+        (gap,) = recording.gaps
+        assert gap.reason == "the sensor restarted"
+        assert gap.end_s - gap.start_s == pytest.approx(BOOT_LOADER_S, abs=0.2)
+        (result,) = recording.results
+        assert result.estimates[0].rate_bpm == pytest.approx(BREATHING_BPM, abs=1)
+        assert result.estimates[0].pulse_bpm == pytest.approx(PULSE_BPM, abs=2)
 
 
 def test_a_loose_chip_is_named_and_taken_up_again_with_true_pairs(built):
-    sent, decoder = run_board(built, "Max30102", 3, unplug=1, plug=1.7), TextDecoder()
-    before = decoder.feed(b"".join(sent[:1500]))
-    assert "check its wiring" in decoder.condition
-    after = decoder.feed(b"".join(sent[1500:]))
+    decoder = TextDecoder()
+    with running(built, "Max30102", subprocess.PIPE) as board:
+
+        def rows_until(is_enough):
+            rows = []
+            while not is_enough(rows):
+                assert board.poll() is None
+                rows += decoder.feed(board.stdout.readline())
+            return rows
+
+        before = rows_until(lambda rows: len(rows) >= 50)
+        board.stdin.write(b"u")
+        rows_until(lambda _: "check its wiring" in decoder.condition)
+        board.stdin.write(b"p")
+        after = rows_until(lambda rows: len(rows) >= 50)
     assert (decoder.condition, decoder.damaged) == ("", 0)
     played = np.fromfile(built / "wave", np.uint32).reshape(-1, 3)[:, 1:]
     for rows in (before, after):
-        assert [row[0] for row in rows[:80]] == list(range(80))
+        assert [row[0] for row in rows] == list(range(50))
         assert {row[1:] for row in rows} <= set(map(tuple, played.tolist()))
