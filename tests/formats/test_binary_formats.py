@@ -296,6 +296,16 @@ def test_a_file_cut_short_is_refused(tmp_path, name, write, kept_bytes):
         read_recording(path)
 
 
+@pytest.mark.parametrize("flipped", [0x01, 0x80])
+def test_a_matlab_file_that_crashes_scipy_is_refused(tmp_path, flipped):
+    savemat(path := tmp_path / "a.mat", {"ppg": PULSE, "fs": 50})
+    data = bytearray(path.read_bytes())
+    data[data.index(b"ppg") + 4] ^= flipped  # the samples' type, which scipy looks up unchecked
+    path.write_bytes(data)
+    with pytest.raises(InputError, match="damaged"):
+        read_recording(path)
+
+
 def test_packed_padding_is_refused(tmp_path):
     savemat(tmp_path / "a.mat", {"ppg": np.zeros(3 * 10**6)}, do_compression=True)
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:

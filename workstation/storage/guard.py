@@ -10,6 +10,7 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from . import probe
 from .probe import Verdict
@@ -19,6 +20,15 @@ _CLOCK_TICK_NS = 20_000_000
 _DYING_S = 2.0
 
 _log = logging.getLogger(__name__)
+
+
+def unseen() -> dict[str, Any]:
+    """Return subprocess's options for a small program, with no console or messages."""
+    return {
+        "stderr": subprocess.DEVNULL,
+        "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    }
 
 
 class _Guard:
@@ -60,10 +70,8 @@ class _Guard:
                 [sys.executable, "-P", probe.__file__],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
                 start_new_session=True,  # Ctrl-C is not meant for it
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                **unseen(),
             )
         except OSError:
             return False

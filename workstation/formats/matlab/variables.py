@@ -1,7 +1,11 @@
 """Lists the numbers and texts in a MATLAB file, however deep in structures they lie."""
 
+import io
+import json
 import math
 import struct
+import subprocess
+import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,15 +15,18 @@ import numpy as np
 
 from workstation.model import InputError
 from workstation.storage import hdf5
+from workstation.storage.guard import unseen
 
 from ..limits import check_expansion, check_samples
+from . import unpacker
 
 Variables = dict[tuple[str, ...], np.ndarray]
 """Arrays by their path, such as ("signal", "pleth", "y"). Text is an array of strings."""
 
 _MAX_VARIABLES = 20_000
-_MAX_DEPTH = 8
 _COMPRESSED = 15
+# No sound file takes longer to unpack, even on a slow disk and a busy computer.
+_PATIENCE_S, _SLOWEST_BYTES_PER_S = 60.0, 1e5
 
 
 def read_variables(path: Path) -> Variables:
@@ -29,19 +36,25 @@ def read_variables(path: Path) -> Variables:
 
 
 def _from_version_5(path: Path, header: bytes) -> Variables:
-    from scipy.io import loadmat
-
+    size_bytes = path.stat().st_size
     if header.startswith(b"MATLAB"):
         unpacked_bytes = sum(_declared_sizes(path, "<" if header[126:] == b"IM" else ">"))
-        check_expansion(path.name, path.stat().st_size, unpacked_bytes)
-    with path.open("rb") as file:
-        contents = loadmat(file, simplify_cells=True)
-    named = {name: value for name, value in contents.items() if not name.startswith("__")}
-    variables: Variables = {}
-    for place, value in _walk((), named):
-        variables[place] = value
-        _check_count(path, len(variables))
-    return variables
+        check_expansion(path.name, size_bytes, unpacked_bytes)
+    done = subprocess.run(
+        [sys.executable, "-P", unpacker.__file__, path, str(_MAX_VARIABLES + 1)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        timeout=_PATIENCE_S + size_bytes / _SLOWEST_BYTES_PER_S,
+        **unseen(),
+    )
+    if done.returncode == unpacker.EXIT_NO_MEMORY:
+        raise MemoryError
+    if done.returncode:
+        raise hdf5.damaged(path)
+    with np.load(io.BytesIO(done.stdout), allow_pickle=False) as packed:
+        places, *arrays = packed.values()
+    _check_count(path, len(arrays))
+    return dict(zip(map(tuple, json.loads(places.item())), arrays, strict=True))
 
 
 def _declared_sizes(path: Path, order: str) -> Iterator[int]:
@@ -56,25 +69,6 @@ def _declared_sizes(path: Path, order: str) -> Iterator[int]:
             if kind == _COMPRESSED:
                 tag = zlib.decompressobj().decompress(file.read(1024), 8)
             yield struct.unpack(f"{order}II", tag)[1]
-
-
-def _walk(place: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...], np.ndarray]]:
-    if len(place) > _MAX_DEPTH:
-        return
-    if isinstance(value, dict):
-        for name, inner in value.items():
-            yield from _walk((*place, name), inner)
-    elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
-        items = list(value.flat if isinstance(value, np.ndarray) else value)
-        if all(isinstance(item, str) for item in items):
-            yield place, np.array(items, str)
-        else:
-            for number, inner in enumerate(items, 1):
-                yield from _walk((*place, str(number)), inner)
-    elif isinstance(value, str | int | float | np.ndarray | np.number):
-        array = np.asarray(value)
-        if array.dtype.kind in "fiuU":
-            yield place, array
 
 
 def _from_hdf5(path: Path) -> Variables:
