@@ -19,6 +19,8 @@ def test_sessions_go_under_documents_and_every_earlier_folder_stays_listed(tmp_p
     monkeypatch.setattr(platformdirs, "user_documents_path", lambda: tmp_path / "Documents")
     assert folders.sessions_folder() == tmp_path / "Documents" / "Breath Workstation"
     used = [record_into(tmp_path / "data" / "sessions"), record_into(folders.sessions_folder())]
+    store = tmp_path / "Packages/PythonSoftwareFoundation.Python.3.12_qbz5n2kfra8p0"
+    used.append(record_into(store / "LocalCache/Local/breath-workstation/sessions"))
     for name in ("Исследование", "second"):
         used.append(record_into(tmp_path / name))
         folders.choose_sessions_folder(used[-1])

@@ -26,7 +26,7 @@ def sessions_folder() -> Path:
 
 def session_folders() -> list[Path]:
     """Return every folder that the window has recorded into, the present one first."""
-    folders = (*_chosen_folders(), _usual_sessions_folder(), user_folder("sessions"))
+    folders = (*_chosen_folders(), _usual_sessions_folder(), *_first_release_folders())
     return list({os.path.realpath(folder): folder for folder in folders}.values())
 
 
@@ -47,6 +47,13 @@ def _usual_sessions_folder() -> Path:
     if os.environ.get("BREATH_HOME"):
         return user_folder("sessions")
     return platformdirs.user_documents_path() / "Breath Workstation"
+
+
+def _first_release_folders() -> list[Path]:
+    """The Microsoft Store's Python had a private copy of the folder, which no other Python sees."""
+    folder = user_folder("sessions")
+    private = "Packages/PythonSoftwareFoundation.*/LocalCache/Local/breath-workstation/sessions"
+    return [folder, *sorted(folder.parent.parent.glob(private))]
 
 
 def _chosen_folders() -> list[Path]:
