@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workstation.analysis.device_readings import DeviceReading, device_readings
-from workstation.analysis.windows import Span, reach_s, window_count, window_span
 from workstation.dsp.holes import MAX_BRIDGED_S
 from workstation.model import (
     Channel,
@@ -39,7 +38,6 @@ _ROUNDS_PER_FIT_CHECK = 8
 # Importing the analysis takes seconds, which opening a port or a short recording must not cost.
 _START_AFTER_S = 5.0
 _TREND_ESTIMATES = 450
-_WINDOWS_AT_ONCE = 32
 
 _log = logging.getLogger(__name__)
 # Analyses side by side gain no time in Python, and each would need its own working memory.
@@ -78,8 +76,7 @@ class LiveRates:
         """While this holds nothing is analysed, and the trend starts again afterwards."""
         self._done_until_s: float | None = None
         self._advanced_s = 0.0
-        self._next_index = 0
-        self._reach_s, self._max_gap_s = 0.0, MAX_BRIDGED_S
+        self._max_gap_s = MAX_BRIDGED_S
         self._on_estimate = on_estimate
         self._run: RateRun | None = None
         self._stopping = threading.Event()
@@ -150,9 +147,8 @@ class LiveRates:
 
     def _skip(self) -> None:
         self.latest, self.trend = None, ()
-        if (track := self.track()) and self.settings:
-            passed_s = track.final_s - self.settings.window_s
-            self._next_index = max(math.ceil(passed_s / self.settings.hop_s), self._next_index)
+        if (track := self.track()) and self._run:
+            self._run.skip(track.final_s)
             track.needed_from_s = math.inf
 
     def _advance(self, to_the_end: bool = False) -> None:
@@ -165,46 +161,36 @@ class LiveRates:
             return
         self._advanced_s = time.monotonic()
         began_s, recording = host_time_s(), Recording(self.sensor.name, track.channels())
-        settings = self.settings or self._begin(recording)
-        track.needed_from_s = window_span(settings, self._next_index)[0] - self._reach_s
-        count = window_count(recording, settings, until_s)
-        while self._next_index < count:
-            indices = range(self._next_index, min(self._next_index + _WINDOWS_AT_ONCE, count))
-            self._extend_trend(recording, settings, [window_span(settings, i) for i in indices])
-            self._next_index = indices.stop
+        run = self._run or self._begin(recording)
+        settings, track.needed_from_s = run.settings, run.needed_from_s
+        for estimate in run.advance(recording, until_s):
+            self._extend_trend(recording, settings, estimate)
         if until_s is not None and (start_s := math.floor(until_s - settings.window_s)) >= 0:
             span = (float(start_s), start_s + settings.window_s)
             if self.latest is None or self.latest.start_s != start_s:
-                (estimate,) = self._estimate(recording, [span], explain=True)
+                (estimate,) = run.estimate(recording, [span], True, lambda _: ignore_progress)
                 self.latest, self.problem = replace(estimate, steps=()), ""
         self._done_until_s, self.caught_up_s = until_s, began_s
 
-    def _begin(self, recording: Recording) -> RateSettings:
+    def _begin(self, recording: Recording) -> "RateRun":
         from workstation.analysis.rates import RateRun
         from workstation.analysis.settings import rate_method, rate_settings
 
-        self._run = RateRun(rate_settings(recording))
-        method = rate_method(self._run.settings.method)
-        self._reach_s, self._max_gap_s = reach_s(method), method.max_gap_s
-        self.settings = self._run.settings
-        return self.settings
-
-    def _estimate(self, recording: Recording, spans: list[Span], explain: bool) -> list[Estimate]:
-        assert self._run
-        return list(self._run.estimate(recording, spans, explain, lambda _: ignore_progress))
+        run = self._run = RateRun(rate_settings(recording))
+        self._max_gap_s = rate_method(run.settings.method).max_gap_s
+        self.settings = run.settings
+        return run
 
     def _extend_trend(
-        self, recording: Recording, settings: RateSettings, spans: list[Span]
+        self, recording: Recording, settings: RateSettings, estimate: Estimate
     ) -> None:
-        estimates = self._estimate(recording, spans, explain=False)
-        said = device_readings(recording.channels, np.mean(spans, axis=1), settings.hop_s)
-        trend = (*self.trend, *estimates)[-_TREND_ESTIMATES:]
+        middle_s = np.array([(estimate.start_s + estimate.end_s) / 2])
+        said = device_readings(recording.channels, middle_s, settings.hop_s)
+        trend = (*self.trend, estimate)[-_TREND_ESTIMATES:]
         known = self.device_trend | {
-            span[0]: {reading: float(values[index]) for reading, values in said.items()}
-            for index, span in enumerate(spans)
+            estimate.start_s: {reading: float(values[0]) for reading, values in said.items()}
         }
         self.device_trend = {each.start_s: known[each.start_s] for each in trend}
         self.trend = trend
         if self._on_estimate:
-            for estimate in estimates:
-                self._on_estimate(settings, estimate)
+            self._on_estimate(settings, estimate)

@@ -53,6 +53,11 @@ class RateRun:
         """Samples before this time will not be read again."""
         return window_span(self.settings, self._next_index)[0] - reach_s(type(self._method))
 
+    def skip(self, until_s: float) -> None:
+        """Pass over the windows that end before `until_s`."""
+        index = math.ceil((until_s - self.settings.window_s) / self.settings.hop_s)
+        self._next_index = max(index, self._next_index)
+
     def advance(
         self,
         recording: Recording,
