@@ -36,7 +36,7 @@ class Fusion(RateMethod):
 
     name = "fusion"
     version = "2"
-    summary = "Weighs all the ways in which breathing shows in a sensor's channels; 4 to 60/min."
+    summary = "Weighs all the ways in which breathing shows in a sensor's channels; 5 to 60/min."
     roles = (PULSE_ROLES,)
     extra_roles = (*PULSE_ROLES, *ACCEL_ROLES)
     min_rate_hz = 10.0
