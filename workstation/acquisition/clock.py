@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from workstation.model import FloatArray, Gap, IntArray
+from workstation.protocols.checked_lines import SKIPPED
 from workstation.storage.journal import Placement
 
 from .arrivals import CATCH_UP_S, SILENCE_S, burst, envelope_slope, measure_period, stalls
@@ -18,7 +19,6 @@ from .pace import Pace, choose_pace
 from .stamps import StampScale, corners, scale_of
 
 STALLED = "the sensor stalled"
-_SKIPPED = "samples were lost"
 _RATE_CHANGED = "the sample rate changed"
 _BURST = "a burst of lines could not be timed"
 
@@ -224,7 +224,7 @@ class SampleClock:
         reasons = {int(ends[arrival - 1]) + 1: reason for arrival, reason in breaks.items()}
         if self._scale:
             skips = np.flatnonzero(np.diff(positions) > self._scale.gap_steps) + 1
-            reasons = dict.fromkeys(skips.tolist(), _SKIPPED) | reasons
+            reasons = dict.fromkeys(skips.tolist(), SKIPPED) | reasons
         return times_s, dict(sorted(reasons.items()))
 
     def _gap(self, times_s: FloatArray, after: int, reason: str) -> Gap:

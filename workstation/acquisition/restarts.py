@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from workstation.protocols import Row
-
-RESTARTED = "the sensor restarted"
+from workstation.protocols.checked_lines import RESTARTED
 
 # SparkFun's plotter sketch is silent for 5 s, then prints one value 500 times within 0.4 s.
 _SILENCE_BEFORE_S = 1.0

@@ -16,6 +16,7 @@ from .capture import capture_protocol, read_capture
 from .described import session_with_options, with_options
 from .draft import Described
 from .edf.reading import is_edf, read_edf
+from .firmware_log import firmware_announcement, read_firmware_log
 from .limits import check_size
 from .listing import recording_name, session_of
 from .matlab.signals import read_matlab
@@ -132,9 +133,13 @@ def _load_binary(
     return None
 
 
-def _load_text(path: Path, options: ReadOptions, progress: Progress, max_rows: float) -> Tables:
+def _load_text(
+    path: Path, options: ReadOptions, progress: Progress, max_rows: float
+) -> Described | Tables:
     text = TextFile(path, options.encoding, progress)
     start = text.start()
+    if said := firmware_announcement(start):
+        return read_firmware_log(path.name, recording_name(path), said, text)
     if is_pmu(path, start):
         return read_pmu(path, text.whole(), options)
     if is_cmrr(start):

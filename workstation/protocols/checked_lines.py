@@ -6,6 +6,10 @@ from dataclasses import dataclass
 
 from .decoder import Row
 
+# The reasons of a gap where a sample's number leaps, and where it does not rise.
+SKIPPED = "samples were lost"
+RESTARTED = "the sensor restarted"
+
 _CHECKED = re.compile(rb"([ -~]+)\*([0-9A-F]{4})")
 _ANNOUNCEMENT = re.compile(
     r"#BW1,([^,]{1,60}),([1-9]\d{0,4}),(\d{1,10}),(rising|falling)((?:,\w+)+)"
