@@ -106,6 +106,35 @@ def test_sleep_is_a_gap_with_its_cause(device, connect, record, monkeypatch, los
     assert "the computer slept" in [gap.reason for gap in open_session(recorder.path).gaps]
 
 
+@pytest.mark.parametrize("is_numbered", [False, True])
+def test_what_was_buffered_in_sleep_is_kept_and_the_loss_after_it_is_sleeps(
+    device, connect, record, monkeypatch, is_numbered
+):
+    def lines(first, stop):
+        return b"".join(b"%d,%d\n" % (number, number) for number in range(first, stop))
+
+    columns = ("counter" if is_numbered else "other", "ppg")
+    sensor = connect(SerialSource(device.port, Profile(columns=columns)))
+    recorder = record(sensor)
+    device.stream(lambda number: lines(number, number + 1), 100)
+    wait_until(lambda: sensor.status.samples > 100)
+    device.pause()
+    asleep_at, awake_time_s = len(device.sent_at_s), sleep.awake_time_s
+    time.sleep(3)
+    monkeypatch.setattr(sleep, "awake_time_s", lambda: awake_time_s() - 3)
+    wait_until(lambda: sensor.silence_reason)
+    device.send(lines(asleep_at, asleep_at + 200))
+    wait_until(lambda: sensor.track.count > asleep_at + 190)
+    device.stream(lambda number: lines(number + 300, number + 301), 100)
+    wait_until(lambda: sensor.track.count > asleep_at + 250)
+    recorder.stop()
+    wave = open_session(recorder.path).channel("ppg")
+    assert [gap.reason for gap in wave.gaps] == ["the computer slept"] * 2
+    times_s = wave.sample_times_s(0, len(wave.samples))
+    after_gaps = np.searchsorted(times_s, [gap.end_s - 1e-6 for gap in wave.gaps])
+    assert wave.samples[:][after_gaps].tolist() == [asleep_at, asleep_at + 300]
+
+
 def test_the_two_clocks_keep_step_while_the_computer_is_awake():
     watch, began_s = sleep.SleepWatch(), sleep.awake_time_s()
     time.sleep(0.2)

@@ -65,6 +65,7 @@ class SampleClock:
         self._first = 0
         self._first_position = self._first_s = 0.0
         self._breaks: dict[int, str] = {}
+        self._resumed_s, self._resumed_after = -np.inf, ""
         self._envelope: deque[tuple[float, float]] = deque(maxlen=_ENVELOPE_POINTS)
 
     @property
@@ -73,6 +74,8 @@ class SampleClock:
 
     def observe(self, count: int, arrival_s: float, stamps: FloatArray | None = None) -> None:
         """Note that `count` more samples had arrived by `arrival_s`."""
+        if reason := self._breaks.get(self._count):
+            self._resumed_s, self._resumed_after = arrival_s, reason
         self._count += count
         self._arrivals.append((self._count - 1, arrival_s))
         if stamps is not None:
@@ -224,8 +227,14 @@ class SampleClock:
         reasons = {int(ends[arrival - 1]) + 1: reason for arrival, reason in breaks.items()}
         if self._scale:
             skips = np.flatnonzero(np.diff(positions) > self._scale.gap_steps) + 1
-            reasons = dict.fromkeys(skips.tolist(), SKIPPED) | reasons
+            reasons = {i: self._why_skipped(pending, i) for i in skips.tolist()} | reasons
         return times_s, dict(sorted(reasons.items()))
+
+    def _why_skipped(self, pending: _Pending, after: int) -> str:
+        """After an interruption, what a buffer held comes first, and only then the long loss."""
+        lost_s = (pending.positions[after] - pending.positions[after - 1]) * self._period_s
+        since_s = pending.arrivals_s[np.searchsorted(pending.ends, after)] - self._resumed_s
+        return self._resumed_after if lost_s > SILENCE_S and 0 <= since_s < CATCH_UP_S else SKIPPED
 
     def _gap(self, times_s: FloatArray, after: int, reason: str) -> Gap:
         before_s, after_s = float(times_s[after - 1]), float(times_s[after])

@@ -11,9 +11,9 @@ from enum import StrEnum
 import numpy as np
 
 from workstation.model import Channel, Gap, InputError, Recording, Timing
-from workstation.protocols import PROTOCOLS, TextDecoder
+from workstation.protocols import PROTOCOLS, Row, TextDecoder
 
-from .arrivals import host_time_s
+from .arrivals import CATCH_UP_S, host_time_s
 from .columns import Columns, needs_a_look, plan_columns
 from .lead_in import LeadIn
 from .profiles import as_announced
@@ -28,6 +28,7 @@ KEPT_S = 300.0
 _STALL_S = 1.5
 _PLACE_EVERY_S = 0.25
 _LOOK_S = 0.5
+_BACKLOG_S = 1.0
 _NUDGE_AFTER_S = 2.5  # an Arduino takes two seconds to restart when its port is opened
 _KEEP_ALIVE_S = 4.0
 _SEARCH_EVERY_S = 0.5
@@ -233,18 +234,20 @@ class Sensor:
                 self.source.close()
 
     def _read_until_stopped(self, sleep: SleepWatch) -> None:
-        stopping, now_s = False, self._opened_s
+        stopping, now_s, woke_s = False, self._opened_s, -math.inf
         while not stopping:
             stopping = self._stopping.is_set()
             data = self.source.read()
             since_s, now_s = now_s, host_time_s()
             self._heard_s = now_s if data else self._heard_s
             if sleep.has_slept():
-                self._decoder.restart()
-                self._after_gap = SLEPT
+                self._break_off(SLEPT)
+                woke_s = now_s
             rows = self._decoder.feed(data) if data else []
             with self._lock:
                 self._take(Arrival(rows, since_s, now_s, self._after_gap))
+                if now_s - woke_s < CATCH_UP_S and self._is_untimed_backlog(rows):
+                    self._break_off(SLEPT)  # the buffer that held them may have overflowed
                 if self.track and now_s - self._placed_s >= _PLACE_EVERY_S:
                     self._placed_s = now_s
                     if not self.track.clock.is_settled:
@@ -254,6 +257,15 @@ class Sensor:
             if len(data) < 2048:
                 # An even pause would beat against the sample rate, and bias the clock.
                 self._stopping.wait(random.uniform(0.005, 0.02))
+
+    def _break_off(self, reason: str) -> None:
+        self._decoder.restart()
+        self._after_gap = reason
+
+    def _is_untimed_backlog(self, rows: list[Row]) -> bool:
+        if (track := self.track) is None or track.columns.clock is not None:
+            return False
+        return len(rows) > _BACKLOG_S * track.clock.current_hz
 
     def _take(self, arrival: Arrival) -> None:
         decoder = self._decoder
