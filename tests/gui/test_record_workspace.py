@@ -11,7 +11,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from tests.gui.clinic import pdf_text, words_in
 from tests.gui.hurried import HurriedSource
-from tests.protocols.frames import ENCODERS
+from tests.protocols.frames import ENCODERS, checked
 from workstation.acquisition.profiles import load_profile
 from workstation.acquisition.virtual_sources import SimulatedSource
 from workstation.analysis.trend import trend_of
@@ -251,6 +251,15 @@ def test_bare_columns_are_asked_about_and_our_own_port_is_not_blamed_on_others(
     picker.detect.click()
     wait(picker.detect.isEnabled)
     assert picker.message.text.startswith("Text lines")
+
+
+def test_a_sensor_that_announces_itself_is_shown_by_its_name(live, device, qtbot, wait):
+    announcement = checked("#BW1,Ear clip,50,1023,rising,ppg")
+    device.stream(lambda number: announcement * (number % 25 == 24) + checked(f"{number},5"), 50)
+    live.picker.source.setCurrentText(OTHER_PORT)
+    qtbot.keyClicks(live.picker.address, device.port)
+    live.picker.connect_button.click()
+    wait(lambda: "Ear clip on" in words_in(live))
 
 
 def test_no_name_is_cut_off_in_the_picker(live, wait):

@@ -85,6 +85,7 @@ class SensorPanel(QFrame):
         counts = visit.recorder.counts if visit.recorder and visit.is_recording else ()
         self.readouts.show(reading, visit.limits, counts[-1] if counts else None)
         self._name.setText(f"{sensor.name} · {sensor.region}" if sensor.region else sensor.name)
+        self._title.setText(sensor.source.title)  # it may have announced its name by now
         self._remove.setEnabled(not is_recorded)
         self._show_link(status, is_left_out=visit.is_recording and not is_recorded)
         self.fit.show_checks(rates.checks)
