@@ -4,9 +4,13 @@ import csv
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+import pytest
 from pypdf import PdfReader
 
+from tests.acquisition.device import Device
 from windows import installer
+from windows.runtime import ROOT
 from windows.wine import ARCHIVE, PREFIX, fit_for_wine, wine
 from workstation.storage import open_session
 
@@ -24,10 +28,38 @@ timer = QTimer(interval=200, timeout=lambda: up.exists() or window.close())
 timer.start()
 sys.exit(application.exec())
 """
+PRINT = """
+import pathlib, sys
+from PySide6.QtPrintSupport import QPrinter
+from workstation.gui.app import make_application
+from workstation.report import print_report
+from workstation.storage import open_session
+application = make_application()
+print_report(QPrinter(QPrinter.PrinterMode.HighResolution), open_session(pathlib.Path(sys.argv[1])))
+"""
 
 
 def on_windows(path):
     return "Z:" + str(path).replace("/", "\\")
+
+
+def check_a_com_port(breath, folder):
+    """Windows' own serial calls, which Wine passes to a pseudo-terminal."""
+    device, session = Device(PREFIX / "dosdevices/com33"), folder / "com.h5"
+    try:
+        device.stream(lambda number: b"%d\r\n" % number, 100)
+        breath("record", "--port", "COM33", "--duration", "6", "--output", on_windows(session))
+    finally:
+        device.unplug()
+    (wave,) = open_session(session).channels
+    assert (wave.rate_hz, wave.gaps) == (pytest.approx(100, rel=0.02), ())
+    assert set(np.diff(wave.samples[:])) == {1}
+
+
+def check_printing(python, session, paper, home):
+    assert wine(python, on_windows(ROOT / "windows/file_printer.py"), paper) == 0
+    assert wine(python, "-c", PRINT, on_windows(session), environment=home) == 0
+    assert b"showpage" in paper.read_bytes()
 
 
 def test_it_installs_runs_updates_and_leaves_only_the_users_files(tmp_path):
@@ -59,6 +91,8 @@ def test_it_installs_runs_updates_and_leaves_only_the_users_files(tmp_path):
     rows = list(csv.DictReader(rates.read_text("utf-8-sig").splitlines()))
     assert abs(float(rows[-1]["rate_bpm"]) - 12) < 1
     assert "Breathing" in PdfReader(report).pages[0].extract_text()
+    check_a_com_port(breath, tmp_path)
+    check_printing(folder / "python.exe", session, tmp_path / "paper.ps", home)
 
     def uninstall():  # with _? it does not copy itself away, and so can be waited for
         script = tmp_path / "uninstall.cmd"
