@@ -37,7 +37,9 @@ def main(arguments: list[str]) -> int:
         if first == "test":
             prepare_qt(on_screen=False)
             install("test")
-            return run(["pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], ROOT)
+            # Without stealing, one process is left with all of the window's slow tests.
+            parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+            return run(["pytest", *parallel, *arguments[1:]], ROOT)
         if first == "report":
             prepare_qt(on_screen=False)
         elif first == "window" or ("." in first and Path(first).is_file()):
