@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = Path("Lib", "site-packages")
 
 # Later ones take ICU from the system, and Wine has none, so only this one has been tried.
-_TRIED_QT = "PySide6-Essentials==6.8.*"
+_TRIED_QT = "PySide6-Essentials==6.9.*"
 _NEWEST_PYTHON_FOR_TRIED_QT = 13
 _WITHOUT_WHEELS = ("docopt",)  # pure Python, so a wheel built here will do
 _WINDOWS_MARKERS = {
