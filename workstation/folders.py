@@ -7,6 +7,8 @@ from pathlib import Path
 
 import platformdirs
 
+from workstation.held_files import when_let_go
+
 _CHOICES = "session-folders.json"
 
 
@@ -34,12 +36,12 @@ def choose_sessions_folder(folder: Path) -> None:
     """Record into `folder` from now on; raise OSError if it, or the choice, cannot be written."""
     probe = folder / f".breath-{os.getpid()}"
     probe.touch()
-    probe.unlink()
+    when_let_go(probe.unlink)
     names = dict.fromkeys(str(each.absolute()) for each in (folder, *_chosen_folders()))
     path = user_folder(_CHOICES)
     path.parent.mkdir(parents=True, exist_ok=True)
     (part := path.with_suffix(".part")).write_text(json.dumps(list(names), indent=1))
-    part.replace(path)
+    when_let_go(lambda: part.replace(path))
 
 
 def _usual_sessions_folder() -> Path:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from workstation.held_files import when_let_go
 from workstation.model import InputError
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -27,10 +28,12 @@ def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         if path.is_file():
             temporary.chmod(path.stat().st_mode | stat.S_IWUSR)
         yield temporary
-        temporary.replace(path)
+        when_let_go(lambda: temporary.replace(path))
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
-        raise InputError(f"Cannot write {path} ({cause}); choose another place.") from error
+        may_be_held = isinstance(error, PermissionError) and os.name == "nt" and path.is_file()
+        advice = "close it if it is open in another program, or " if may_be_held else ""
+        raise InputError(f"Cannot write {path} ({cause}); {advice}choose another place.") from error
     finally:
         if temporary.exists():
             temporary.unlink()

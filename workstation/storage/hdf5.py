@@ -3,12 +3,12 @@
 import io
 import os
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from workstation.held_files import when_let_go
 from workstation.model import InputError
 
 from .guard import verdict_on
@@ -17,7 +17,6 @@ from .probe import DAMAGE, Verdict, open_file
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
-_REPLACE_ATTEMPTS = 40
 _REFUSALS = {
     Verdict.DAMAGED: "{} is cut short or damaged; use another copy of it.",
     Verdict.BUSY: "Another program is writing to {}; close it there.",
@@ -145,13 +144,7 @@ class _PatientFile(io.FileIO):
 
 
 def _replace(source: Path, target: Path) -> None:
-    # Windows refuses for as long as a reader has the target open, which is never long.
-    for _ in range(_REPLACE_ATTEMPTS):
-        with suppress(PermissionError):
-            source.replace(target)
-            return
-        time.sleep(0.05)
-    source.replace(target)
+    when_let_go(lambda: source.replace(target))
 
 
 def _rename_to_new(source: Path, target: Path) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from workstation.held_files import when_let_go
 from workstation.model import (
     Channel,
     Estimate,
@@ -178,9 +179,9 @@ class Journal:
 
     def discard(self) -> None:
         """Remove a session that never got a sample."""
-        self.path.unlink(missing_ok=True)
+        when_let_go(lambda: self.path.unlink(missing_ok=True))
         self._file.close()
-        journal_path(self.path).unlink(missing_ok=True)
+        when_let_go(lambda: journal_path(self.path).unlink(missing_ok=True))
 
     def _add(self, entry: str, data: bytes = b"", /, **fields: Any) -> None:
         self._waiting.append(framed(to_json([entry, fields]).encode() + b"\n" + data))

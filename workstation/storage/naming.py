@@ -8,6 +8,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
+from workstation.held_files import when_let_go
 from workstation.model import InputError, Recording
 
 from . import hdf5
@@ -60,6 +61,6 @@ def refile(path: Path, subject_code: str) -> Path:
 
     edit_session(path, change)
     try:
-        return path.rename(new_path)
+        return when_let_go(lambda: path.rename(new_path))
     except OSError as error:
         raise hdf5.unwritable(new_path, error) from error
