@@ -132,6 +132,23 @@ def test_the_lead_in_goes_back_no_further_than_the_sensor_was_on_this_person(hur
     np.testing.assert_array_equal(samples, source.values[: int(110 * RATE_HZ)][-len(samples) :])
 
 
+def test_stop_does_not_hand_the_number_to_a_preview_that_has_rested(hurried, connect):
+    source = hurried(Scenario(), 50)
+    visit = Visit("P001", [sensor := connect(source)])
+    preview = visit.previews[sensor]
+    source.run_to(45)
+    wait_until(lambda: reading_of(preview).rate_bpm)
+    preview.caught_up_s = source.now_s  # as if its last round had come after the recording's first
+    recorder = visit.new_recorder()
+    recorder.path.parent.mkdir(parents=True)
+    recorder.start("P001")
+    wait_until(lambda: preview.latest is None)
+    visit.stop_listening()
+    rate_bpm = visit.readings()[sensor].rate_bpm
+    visit.close()
+    assert rate_bpm == pytest.approx(15, abs=1)
+
+
 def test_neither_a_lost_sample_nor_a_flat_first_channel_blanks_the_pulse():
     (channel,) = simulate(None, 12, 50).channels
     channel.samples[[-1, -60]] = np.nan

@@ -146,6 +146,7 @@ class LiveRates:
             self.problem = str(error) or type(error).__name__
 
     def _skip(self) -> None:
+        self.caught_up_s = -math.inf  # or, with no rate, it could pass for the fresher analysis
         self.latest, self.trend = None, ()
         if (track := self.track()) and self._run:
             self._run.skip(track.final_s)
