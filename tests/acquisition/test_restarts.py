@@ -84,6 +84,45 @@ def test_numbers_show_one_lost_sample_and_an_instant_restart(device, connect, re
     )
 
 
+def test_a_reset_just_after_a_checksum_is_one_gap_after_that_sample(device, connect, record):
+    def line(number):
+        return checked("#BW1,Clip,100,1023,rising,ppg") * (number == 0) + checked(f"{number},5")
+
+    sensor = connect(SerialSource(device.port, Profile()))
+    recorder = record(sensor)
+    device.stream(line, 100)
+    wait_until(lambda: sensor.status.samples > 60)
+    device.pause()
+    before = len(device.sent_at_s)
+    device.send(checked(f"{before},7").rstrip())
+    time.sleep(1)
+    device.send(b"\r\n")
+    device.stream(lambda index: line(index - before), 100)
+    wait_until(lambda: sensor.status.samples > before + 60)
+    recorder.stop()
+    wave = open_session(recorder.path).channel("ppg")
+    (restart,) = (gap for gap in wave.gaps if gap.reason == RESTARTED)
+    assert wave.samples[:][before] == 7
+    assert restart.end_s - restart.start_s > 0.5
+
+
+@pytest.mark.parametrize(
+    ("after_silence", "kept"),
+    [(b"498\r\n", []), (b"\r\n", []), (b"7\r\n", [517])],
+    ids=["reset", "reset and a blank line", "only held up"],
+)
+def test_half_a_line_before_a_reset_makes_no_sample(device, connect, record, after_silence, kept):
+    sensor = connect(SerialSource(device.port, Profile()))
+    recorder = record(sensor)
+    device.send(b"512\r\n" * 10 + b"51")
+    wait_until(lambda: sensor.status.state is LinkState.STALLED)
+    device.send(after_silence + b"1024\r\n500\r\n")
+    wait_until(lambda: sensor.status.samples >= 12)
+    recorder.stop()
+    samples = open_session(recorder.path).channels[0].samples[:].tolist()
+    assert (samples, sensor.status.damaged) == ([512] * 10 + kept + [1024, 500], 1 - len(kept))
+
+
 @pytest.mark.parametrize("loses_the_port", [False, True])
 def test_sleep_is_a_gap_with_its_cause(device, connect, record, monkeypatch, loses_the_port):
     sensor = connect(SerialSource(device.port, Profile()))

@@ -135,6 +135,23 @@ def test_no_flipped_bit_or_lost_byte_passes_our_firmwares_checksum():
     assert decoder.damaged >= len(spoiled)
 
 
+def test_a_line_that_a_reset_cuts_gives_its_sample_at_once_or_never():
+    line = checked("812,104321,91234")
+    for cut in range(len(line) + 1):
+        decoder = TextDecoder()
+        whole = [(812, 104321, 91234)] * (cut >= len(line.rstrip()))
+        assert decoder.feed(ANNOUNCEMENT + line[:cut]) == whole
+        assert decoder.feed(b"\r\n" + ANNOUNCEMENT + checked("0,1,2")) == [(0, 1, 2)]
+
+
+@pytest.mark.parametrize("piece_bytes", [1, 7, 1000])
+def test_checked_lines_survive_the_loss_of_their_line_ends(piece_bytes):
+    data = ANNOUNCEMENT + b"".join(checked(f"{number},1,2").rstrip() for number in range(5))
+    decoder, starts = TextDecoder(), range(0, len(data), piece_bytes)
+    rows = [row for start in starts for row in decoder.feed(data[start : start + piece_bytes])]
+    assert (rows, decoder.damaged) == ([(number, 1, 2) for number in range(5)], 0)
+
+
 def test_samples_of_another_sketch_are_not_mixed_in():
     decoder = TextDecoder()
     decoder.feed(ANNOUNCEMENT + checked("1,2,3"))

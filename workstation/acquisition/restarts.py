@@ -6,8 +6,10 @@ from itertools import pairwise
 from workstation.protocols import Row
 from workstation.protocols.checked_lines import RESTARTED
 
+RESET_SILENCE_S = 1.0
+"""An Arduino's boot loader is silent for at least this long."""
+
 # SparkFun's plotter sketch is silent for 5 s, then prints one value 500 times within 0.4 s.
-_SILENCE_BEFORE_S = 1.0
 _FILLER_ROWS = range(450, 521)
 _FILLER_WITHIN_S = 0.8
 _HOLD_S = 1.0
@@ -43,7 +45,7 @@ class RestartWatch:
             return self.release() if overdue else []
         if is_numbered:
             return self._split_by_number(arrival)
-        after_silence = arrival.arrival_s - self._latest_s > _SILENCE_BEFORE_S
+        after_silence = arrival.arrival_s - self._latest_s > RESET_SILENCE_S
         self._latest_s = arrival.arrival_s
         passed = self.release() if after_silence else []
         if not (self._held or (after_silence and len(arrival.rows[0]) == 1)):

@@ -17,7 +17,7 @@ from .arrivals import CATCH_UP_S, host_time_s
 from .columns import Columns, needs_a_look, plan_columns
 from .lead_in import LeadIn
 from .profiles import as_announced
-from .restarts import Arrival, RestartWatch
+from .restarts import RESET_SILENCE_S, Arrival, RestartWatch
 from .sleep import SLEPT, SleepWatch
 from .source import Source, SourceLost
 from .track import Batch, Track
@@ -243,6 +243,8 @@ class Sensor:
             if sleep.has_slept():
                 self._break_off(SLEPT)
                 woke_s = now_s
+            if isinstance(self._decoder, TextDecoder) and now_s - self._heard_s > RESET_SILENCE_S:
+                self._decoder.note_silence()
             rows = self._decoder.feed(data) if data else []
             with self._lock:
                 self._take(Arrival(rows, since_s, now_s, self._after_gap))

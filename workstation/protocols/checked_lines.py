@@ -34,6 +34,18 @@ def checked_text(raw: bytes) -> str:
     return match[1].decode() if match and binascii.crc_hqx(match[1], 0) == int(match[2], 16) else ""
 
 
+def cut_after_checksums(raw: bytes) -> list[bytes]:
+    """Return the whole lines that `raw` begins with, and the rest.
+
+    A line is whole at its right checksum, as a reset may hold its end back for a second.
+    """
+    lines = []
+    while b"*" in raw and checked_text(line := raw[: raw.index(b"*") + len(b"*0000")]):
+        lines.append(line)
+        raw = raw[len(line) :]
+    return [*lines, raw]
+
+
 def announcement_in(text: str) -> Announcement | None:
     if not (match := _ANNOUNCEMENT.fullmatch(text)):
         return None

@@ -4,7 +4,13 @@ import re
 from collections import Counter, deque
 from itertools import pairwise
 
-from .checked_lines import Announcement, announcement_in, checked_text, sample_in
+from .checked_lines import (
+    Announcement,
+    announcement_in,
+    checked_text,
+    cut_after_checksums,
+    sample_in,
+)
 from .decoder import NO_FINGER, Decoder, Row
 from .text_line import Line, header_names, parse_line
 
@@ -45,9 +51,12 @@ class TextDecoder(Decoder):
         self._learning = True
         self._at_first_line = True
         self._maybe_torn: Line | None = None
+        self._spans_silence = False
+        self._last_line_bytes = 0
 
     def feed(self, data: bytes) -> list[Row]:
-        *lines, rest = _LINE_END.split(self._buffer + data)
+        pieces = _LINE_END.split(self._buffer + data)
+        *lines, rest = (line for piece in pieces for line in cut_after_checksums(piece))
         # One byte over the limit is enough to have the line dropped when it ends.
         self._buffer = rest[: _MAX_LINE_BYTES + 1]
         self.dropped_bytes += len(rest) - len(self._buffer)
@@ -61,19 +70,29 @@ class TextDecoder(Decoder):
             line = parse_line(text)
             if line is None:
                 self._hear(text, raw)
+            elif self._spans_silence and not line.labels and len(raw) != self._last_line_bytes:
+                self._drop(raw)
             elif self._learning:
                 rows += self._learn(line, raw)
             else:
                 rows += self._take(line, raw)
-            self._at_first_line = False
+            self._at_first_line = self._spans_silence = False
+            self._last_line_bytes = len(raw)
         return rows
+
+    def note_silence(self) -> None:
+        """Doubt a half received line: a reset would cut its number short, or join it to the next.
+
+        If it turns out as long as the line before, the link only held it up.
+        """
+        self._spans_silence = bool(self._buffer)
 
     def restart(self) -> None:
         super().restart()
         self._parts.clear()
         self._unannounced.clear()
         self._learning = self._at_first_line = True
-        self._is_as_announced = False
+        self._is_as_announced = self._spans_silence = False
 
     def _take_checked(self, text: str, raw: bytes) -> list[Row]:
         """Samples wait for an announcement, which says that they are what they were before."""
