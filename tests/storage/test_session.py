@@ -179,6 +179,11 @@ def test_a_reader_notices_another_session_in_its_place(session):
         opened.channels[1].read(0, 10)
 
 
+def test_a_callers_bad_index_is_not_blamed_on_the_file(session):
+    with pytest.raises(TypeError):
+        open_session(session).channels[1].samples[0.5:]
+
+
 def test_samples_are_not_read_until_asked_for(tmp_path):
     samples = np.arange(3_000_000, dtype=float)
     write_session(tmp_path / "s.h5", Recording("s", (Channel("p", Role.PPG, 125.0, samples),)))

@@ -41,11 +41,11 @@ class StoredSamples:
         return self.length
 
     def __getitem__(self, index: slice, /) -> NDArray[Any]:
+        span = slice(*index.indices(self.length))  # here, a bad index is not taken for damage
         if self.path.exists():
             with reading(self.path) as file:
                 if read_text(file, "session_id") == self.session_id:
-                    samples = file[f"channels/{self.number}/samples"]
-                    return samples[slice(*index.indices(self.length))]
+                    return file[f"channels/{self.number}/samples"][span]
         raise InputError(f"{self.path.name} was moved or replaced while open; open it again.")
 
 
